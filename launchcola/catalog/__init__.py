@@ -1,0 +1,1 @@
+"""Orbiting objects: their readers, SGP4 sampling, download and a synthetic catalogue."""

@@ -1,0 +1,107 @@
+"""The catalogue, held as columns so that 500,000 objects load and travel cheaply."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from launchcola.catalog.unscreened import Unscreened
+from launchcola.ephemeris.model import Ephemeris
+from launchcola.errors import InputError
+from launchcola.files.reading import InputRecord
+from launchcola.numerics.arrays import Ints, Mask
+
+
+class Kind(IntEnum):
+    UNKNOWN = 0
+    PAYLOAD = 1
+    ROCKET_BODY = 2
+    DEBRIS = 3
+
+
+class Size(IntEnum):
+    """Radar cross-section class: under 0.1 m², up to 1 m², and above."""
+
+    UNKNOWN = 0
+    SMALL = 1
+    MEDIUM = 2
+    LARGE = 3
+
+
+class Status(IntEnum):
+    UNKNOWN = 0
+    ACTIVE = 1
+    INACTIVE = 2
+    DECAYED = 3
+
+
+# SGP4 mean elements in the units of `Satrec.sgp4init`: radians and minutes.
+OBJECT = np.dtype(
+    [
+        ("object_id", "i8"),
+        ("epoch_mjd", "i8"),  # The UTC day ...
+        ("epoch_fraction", "f8"),  # ... and the share of it gone.
+        ("mean_motion", "f8"),
+        ("eccentricity", "f8"),
+        ("inclination", "f8"),
+        ("node", "f8"),
+        ("arg_perigee", "f8"),
+        ("mean_anomaly", "f8"),
+        ("bstar", "f8"),
+        ("ndot", "f8"),
+        ("nddot", "f8"),
+        ("kind", "u1"),
+        ("size", "u1"),
+        ("status", "u1"),
+        ("docked_to", "i8"),  # The host's number, or 0.
+    ]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Catalog:
+    """Orbiting objects: one row of `objects` (dtype OBJECT), name and designator for each.
+
+    An object in `ephemerides` follows that table, which has an epoch, and its elements are
+    ignored. `rejected` is whatever was in the files but could not be read.
+    """
+
+    objects: NDArray[Any]
+    names: tuple[str, ...]
+    designators: tuple[str, ...]
+    ephemerides: Mapping[int, Ephemeris] = field(default_factory=dict)
+    rejected: tuple[Unscreened, ...] = ()
+    sources: tuple[InputRecord, ...] = ()
+    warnings: tuple[str, ...] = ()
+    synthetic: bool = False
+
+    def __len__(self) -> int:
+        return len(self.objects)
+
+    @property
+    def object_ids(self) -> Ints:
+        return np.asarray(self.objects["object_id"])
+
+    def row_of(self, object_id: int) -> int:
+        rows = np.flatnonzero(self.object_ids == object_id)
+        if not len(rows):
+            raise InputError(
+                f"object {object_id} is not in the catalogue.", "Check its catalogue number."
+            )
+        return int(rows[0])
+
+    def take(self, rows: Ints | Mask) -> "Catalog":
+        """The objects in `rows`, without the record of what was rejected."""
+        picked = np.arange(len(self))[rows].tolist()
+        objects = self.objects[rows]
+        return replace(
+            self,
+            objects=objects,
+            names=tuple([self.names[row] for row in picked]),
+            designators=tuple([self.designators[row] for row in picked]),
+            ephemerides={n: e for n, e in self.ephemerides.items() if n in objects["object_id"]},
+            rejected=(),
+        )

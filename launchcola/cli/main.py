@@ -1,0 +1,65 @@
+"""The `launchcola` command. Each module named here has a `register(app)`."""
+
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from launchcola.errors import LaunchColaError
+from launchcola.version import __version__
+
+COMMANDS = (
+    *("demo", "blackout", "init", "run", "check", "rerun", "diff", "verify"),
+    *("report", "explain", "trajectory", "catalog", "screen", "circular", "pc"),
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"launchcola {__version__}")
+        raise typer.Exit
+
+
+def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+
+    @app.callback()
+    def launchcola(
+        version: Annotated[
+            bool,
+            typer.Option(
+                "--version", callback=_show_version, is_eager=True, help="Print the version."
+            ),
+        ] = False,
+    ) -> None:
+        """Find every lift-off time in a launch window that leads to a close approach.
+
+        Example: launchcola demo
+        """
+
+    for name in commands:
+        import_module(f"launchcola.cli.{name}").register(app)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit: with 2 and one message on bad input."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A name in another script must not end a run on a console that cannot show it.
+            stream.reconfigure(errors="replace")
+    wanted = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
+    try:
+        build_app(wanted)(args=arguments, prog_name="launchcola")
+    except LaunchColaError as error:
+        print(f"error: {error}", file=sys.stderr)
+        raise SystemExit(2) from None

@@ -1,0 +1,1 @@
+"""Time scales, frames, Earth orientation and geodesy."""

@@ -1,0 +1,20 @@
+"""Geodetic coordinates on the WGS-84 ellipsoid."""
+
+import erfa
+import numpy as np
+
+from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, FLATTENING
+from launchcola.numerics.arrays import Floats
+
+
+def to_geodetic(position_km: Floats) -> tuple[Floats, Floats, Floats]:
+    """Latitude, longitude (radians) and height (km) of Earth-fixed positions (..., 3)."""
+    longitude, latitude, height = erfa.gc2gde(EQUATORIAL_RADIUS_KM, FLATTENING, position_km)
+    return latitude, longitude, height
+
+
+def from_geodetic(
+    latitude: Floats | float, longitude: Floats | float, height_km: Floats | float
+) -> Floats:
+    """Earth-fixed positions (..., 3) in km."""
+    return np.asarray(erfa.gd2gce(EQUATORIAL_RADIUS_KM, FLATTENING, longitude, latitude, height_km))

@@ -1,0 +1,1 @@
+"""Tables of states: their readers and writers, propagation and the ascent builder."""

@@ -1,0 +1,111 @@
+"""The one table type that every trajectory and ephemeris format is read into."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from launchcola.earth.frames import Frame, transform
+from launchcola.earth.time import Epoch
+from launchcola.errors import InputError
+from launchcola.files.reading import InputRecord
+from launchcola.numerics.arrays import Floats
+from launchcola.numerics.hermite import hermite
+from launchcola.numerics.intervals import Interval
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """An unbroken run of states: times (n,), positions and velocities (n, 3).
+
+    Between rows the motion is the cubic Hermite curve through them.
+    """
+
+    time_s: Floats
+    position_km: Floats
+    velocity_km_s: Floats
+
+    def __post_init__(self) -> None:
+        for name in ("time_s", "position_km", "velocity_km_s"):
+            column = np.ascontiguousarray(getattr(self, name), dtype=np.float64)
+            if not np.isfinite(column).all():
+                raise InputError(f"a segment's {name} holds a value that is not a finite number.")
+            object.__setattr__(self, name, column)
+        if self.time_s.ndim != 1 or len(self.time_s) < 2 or (np.diff(self.time_s) <= 0).any():
+            raise InputError("a segment needs two or more rows, at times that ascend.")
+        if not self.position_km.shape == self.velocity_km_s.shape == (len(self.time_s), 3):
+            raise InputError("a segment needs three positions and three velocities at each time.")
+
+    @property
+    def span(self) -> Interval:
+        return Interval(float(self.time_s[0]), float(self.time_s[-1]))
+
+    def states(self, time_s: Floats) -> tuple[Floats, Floats]:
+        return hermite(self.time_s, self.position_km, self.velocity_km_s, time_s)
+
+
+@dataclass(frozen=True, eq=False)
+class CovarianceTable:
+    """Covariance at times of its own: (n, 3, 3) in km², or (n, 6, 6) with km/s.
+
+    `frame` is None for the body's radial, in-track and cross-track axes.
+    """
+
+    time_s: Floats
+    matrices: Floats
+    frame: Frame | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Ephemeris:
+    """A body's motion. Nothing is interpolated between segments, which are in time order.
+
+    Times count from `epoch`. For a launch they are MET and `epoch` is the nominal lift-off,
+    which an Earth-fixed table need not have. `notes` say how the file was read; `warnings` are
+    for the result.
+    """
+
+    segments: tuple[Segment, ...]
+    frame: Frame = Frame.ITRF
+    epoch: Epoch | None = None
+    covariance: CovarianceTable | None = None
+    name: str = ""
+    object_id: int | None = None
+    source: InputRecord | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.segments:
+            raise InputError("an ephemeris needs at least one segment.")
+
+    @property
+    def span(self) -> Interval:
+        spans = [segment.span for segment in self.segments]
+        return Interval(min(s.start_s for s in spans), max(s.end_s for s in spans))
+
+    def states(self, time_s: Floats) -> tuple[Floats, Floats]:
+        """Positions and velocities (n, 3): NaN outside every segment, the later at a boundary."""
+        position, velocity = np.full((2, len(time_s), 3), np.nan)
+        for segment in self.segments:
+            inside = (time_s >= segment.time_s[0]) & (time_s <= segment.time_s[-1])
+            position[inside], velocity[inside] = segment.states(time_s[inside])
+        return position, velocity
+
+    def in_frame(self, frame: Frame) -> "Ephemeris":
+        """The same motion in another frame. The covariance keeps the frame that it names."""
+        if frame is self.frame:
+            return self
+        if self.epoch is None:
+            raise InputError(
+                f"a table in {self.frame} cannot be turned into {frame} without a date.",
+                "Give the nominal lift-off that it was made for.",
+                source=self.source.name if self.source else None,
+            )
+        segments = tuple(
+            Segment(
+                s.time_s,
+                *transform(s.position_km, s.velocity_km_s, self.frame, frame, self.epoch, s.time_s),
+            )
+            for s in self.segments
+        )
+        return replace(self, segments=segments, frame=frame)

@@ -1,0 +1,1 @@
+"""Bytes in and out: size limits, encodings, safe XML and atomic writes."""

@@ -1,0 +1,121 @@
+"""The one place where an input file becomes bytes and text."""
+
+import codecs
+import gzip
+import hashlib
+import io
+import os
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from launchcola.errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+MAX_BYTES = 1 << 30
+# Real element files and ephemerides shrink at most 25-fold; a bomb shrinks 1,000-fold.
+MAX_GZIP_RATIO = 200
+_GZIP_ALLOWANCE = 16 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class InputRecord:
+    """What an auditor needs to identify an input. The digest is of the file as stored."""
+
+    name: str
+    path: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input's content, already unzipped."""
+
+    record: InputRecord
+    data: bytes
+
+    @property
+    def name(self) -> str:
+        return self.record.name
+
+    @cached_property
+    def text(self) -> str:
+        """The content decoded, with every line ending as a line feed."""
+        try:
+            text = _decode(self.data)
+        except UnicodeDecodeError as error:
+            raise self.error(
+                f"the text is not valid {error.encoding}, which its first bytes announce.",
+                "The file may be cut off: get it again, or save it as UTF-8.",
+            ) from None
+        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+    def error(self, cause: str, remedy: str = "", line: int | None = None) -> InputError:
+        return InputError(cause, remedy, source=self.name, line=line)
+
+
+def read_source(path: StrPath) -> Source:
+    """Read a file, gzipped or not, within the size limit."""
+    path = Path(path)
+    try:
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
+            stored = b"" if too_large else file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"cannot be read: {error.strerror}.", "Check the path.", source=str(path)
+        ) from None
+    if too_large or len(stored) > MAX_BYTES:
+        raise InputError(
+            f"the file is over the limit of {MAX_BYTES >> 20} MB.",
+            "Split it or thin it out.",
+            source=str(path),
+        )
+    return source_from_bytes(stored, path.name, str(path.resolve()))
+
+
+def source_from_bytes(stored: bytes, name: str, path: str = "") -> Source:
+    data = _gunzip(stored, name) if stored[:2] == b"\x1f\x8b" else stored
+    return Source(InputRecord(name, path, hashlib.sha256(stored).hexdigest()), data)
+
+
+def _gunzip(stored: bytes, name: str) -> bytes:
+    limit = min(MAX_BYTES, max(_GZIP_ALLOWANCE, MAX_GZIP_RATIO * len(stored)))
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(stored)) as file:
+            data = file.read(limit + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(
+            "the gzip data is damaged or cut off.", "Get the file again.", source=name
+        ) from None
+    if len(data) > limit:
+        raise InputError(
+            f"the file unzips to more than {limit >> 20} MB, too much for its size.",
+            "If it is genuine, unzip it first.",
+            source=name,
+        )
+    return data
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    head = data[:256]
+    if head.count(0) > len(head) // 4:
+        return data.decode("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Every code page agrees on digits, so a wrong guess can only misspell a name.
+        return data.decode("cp1252", errors="replace")

@@ -1,0 +1,1 @@
+"""The blackout engine (Woodburn 1998)."""

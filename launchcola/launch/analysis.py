@@ -1,0 +1,92 @@
+"""What the engine finds. Times are seconds after the window opens, or MET where named so."""
+
+from dataclasses import dataclass
+
+from launchcola.catalog.unscreened import Unscreened
+from launchcola.launch.window import Window
+from launchcola.numerics.intervals import Interval, complement, total_s
+
+
+@dataclass(frozen=True)
+class Conjunction:
+    """One MET interval in which a body can break an object's rule, and the lift-offs that do.
+
+    `start_s` and `end_s` have no pad. A row may lie just outside the window when a rule's pad
+    or shortest opening can carry its effect inside. `criterion` is "distance", "probability"
+    or "both"; `max_pc` is set where probability was worked out, and `note` says by what method
+    and covariance, or why distance had to decide.
+    """
+
+    object_id: int
+    object_name: str
+    body: str
+    start_s: float
+    end_s: float
+    min_range_km: float
+    min_range_liftoff_s: float
+    min_range_met_s: float
+    met_start_s: float
+    met_end_s: float
+    rule: str
+    object_kind: str = "unknown"
+    relative_speed_km_s: float = 0.0
+    criterion: str = "distance"
+    max_pc: float | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Stage:
+    """How many objects a stage of the engine removed, and how many it left."""
+
+    name: str
+    removed: int
+    left: int
+
+
+@dataclass(frozen=True)
+class RiskCurve:
+    """Collision probability against lift-off: over all objects and bodies, and the worst one.
+
+    Encounters under `floor` are left out. `notes` name the method and the covariances, and
+    whatever the curve could not include.
+    """
+
+    liftoff_s: tuple[float, ...]
+    cumulative_pc: tuple[float, ...]
+    largest_pc: tuple[float, ...]
+    floor: float
+    safest: tuple[tuple[float, float], ...] = ()  # Open lift-offs and their risk, lowest first.
+    open_share: tuple[tuple[float, float], ...] = ()  # Limits on one encounter, and what is left.
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The answer for one window.
+
+    `blackouts` is everything closed, merged and cut to the window: the conjunctions with their
+    pad, gaps too short to use, and `uncovered`, the lift-offs that have no trajectory. A
+    blackout includes its ends.
+    """
+
+    window: Window
+    conjunctions: tuple[Conjunction, ...]
+    blackouts: tuple[Interval, ...]
+    unscreened: tuple[Unscreened, ...] = ()
+    uncovered: tuple[Interval, ...] = ()
+    pad_s: float = 0.0
+    shortest_opening_s: float = 0.0
+    stages: tuple[Stage, ...] = ()
+    warnings: tuple[str, ...] = ()
+    risk: RiskCurve | None = None
+
+    @property
+    def openings(self) -> tuple[Interval, ...]:
+        return complement(self.blackouts, self.window.span)
+
+    @property
+    def closed_share(self) -> float:
+        if self.window.duration_s == 0:
+            return float(bool(self.blackouts))
+        return total_s(self.blackouts) / self.window.duration_s

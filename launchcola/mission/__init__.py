@@ -1,0 +1,1 @@
+"""Mission files, campaigns, stored results, GO/NO-GO and comparison of runs."""

@@ -1,0 +1,57 @@
+"""One window's analysis with its audit record: what is stored, and what reports are made from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from launchcola.earth.time import Epoch
+from launchcola.files.reading import InputRecord
+from launchcola.launch.analysis import Analysis
+
+if TYPE_CHECKING:
+    from launchcola.catalog.model import Catalog
+    from launchcola.launch.body import Body
+    from launchcola.risk.rules import Rules
+
+
+@dataclass(frozen=True)
+class CatalogRecord:
+    """The catalogue's size, and its elements' age in days when the window opens."""
+
+    objects: int
+    median_age_days: float | None
+    oldest_age_days: float | None
+    coverage: str
+    synthetic: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    """`rule_lines` describe the rule set, a line for each rule; `notice` goes on every report."""
+
+    analysis: Analysis
+    catalog: CatalogRecord
+    mission: str = ""
+    site: str = ""
+    bodies: tuple[str, ...] = ()
+    rules: str = ""
+    rule_lines: tuple[str, ...] = ()
+    notice: str = ""
+    target_s: float | None = None
+    timezone: str | None = None
+    product_version: str = ""
+    created: Epoch | None = None
+    earth_orientation: str = ""
+    inputs: tuple[InputRecord, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """The inputs as the engine saw them, kept beside a result for geometry and cross-checks."""
+
+    bodies: tuple[Body, ...]
+    catalog: Catalog
+    rules: Rules

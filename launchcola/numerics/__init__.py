@@ -1,0 +1,1 @@
+"""Extremum search, threshold crossings, interval sets and interpolation."""

@@ -1,0 +1,66 @@
+"""Sets of closed intervals on a line."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Interval(NamedTuple):
+    start_s: float
+    end_s: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+
+def merge(intervals: Iterable[tuple[float, float]], gap_s: float = 0.0) -> tuple[Interval, ...]:
+    """The union, in order. Neighbours that touch, or are less than `gap_s` apart, become one."""
+    merged: list[Interval] = []
+    for start, end in sorted(intervals):
+        if merged and (start <= merged[-1].end_s or start - merged[-1].end_s < gap_s):
+            merged[-1] = Interval(merged[-1].start_s, max(merged[-1].end_s, end))
+        else:
+            merged.append(Interval(start, end))
+    return tuple(merged)
+
+
+def clip(
+    intervals: Iterable[tuple[float, float]], within: tuple[float, float]
+) -> tuple[Interval, ...]:
+    """The parts inside `within`. An interval that only touches it leaves a point."""
+    low, high = within
+    return tuple(
+        Interval(max(a, low), min(b, high)) for a, b in intervals if a <= high and b >= low
+    )
+
+
+def complement(
+    intervals: Iterable[tuple[float, float]], within: tuple[float, float]
+) -> tuple[Interval, ...]:
+    """The gaps that the intervals leave in `within`, which may be a single point."""
+    taken = merge(clip(intervals, within))
+    if not taken:
+        return (Interval(*within),)
+    starts = [within[0], *(interval.end_s for interval in taken)]
+    ends = [*(interval.start_s for interval in taken), within[1]]
+    return tuple(Interval(a, b) for a, b in zip(starts, ends, strict=True) if b > a)
+
+
+def intersect(
+    first: Iterable[tuple[float, float]], second: Iterable[tuple[float, float]]
+) -> tuple[Interval, ...]:
+    """What both sets hold."""
+    left, right = merge(first), merge(second)
+    shared = []
+    i = j = 0
+    while i < len(left) and j < len(right):
+        shared += clip([left[i]], right[j])
+        if left[i].end_s < right[j].end_s:
+            i += 1
+        else:
+            j += 1
+    return tuple(shared)
+
+
+def total_s(intervals: Iterable[tuple[float, float]]) -> float:
+    return sum(interval.duration_s for interval in merge(intervals))

@@ -1,0 +1,1 @@
+"""Keep-out shapes, rule sets, covariance and collision probability."""

@@ -1,0 +1,1 @@
+"""Satellite against satellite: filters, sieve, refinement and circular-orbit theory."""

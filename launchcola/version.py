@@ -1,0 +1,3 @@
+"""The product's version, as recorded in every result."""
+
+__version__ = "0.1.0"
