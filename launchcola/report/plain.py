@@ -1,0 +1,40 @@
+"""Users' text made safe to show, and numbers as every report words them."""
+
+import math
+import re
+
+# Control codes, the marks that reorder a line, and what XML or UTF-8 cannot hold.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: str) -> str:
+    """One line that cannot move a cursor or turn its neighbours round."""
+    return _UNPRINTABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def length_text(seconds: float) -> str:
+    """A length of time to the millisecond, as `0.25 s`, `4 min 5 s` or `2 h 30 min`."""
+    minutes, milliseconds = divmod(round(seconds * 1000), 60_000)
+    hours, minutes = divmod(minutes, 60)
+    parts = ((hours, "h"), (minutes, "min"), (milliseconds / 1000, "s"))
+    return " ".join(f"{count:g} {unit}" for count, unit in parts if count) or "0 s"
+
+
+def percent(share: float, *, up: bool) -> str:
+    """To a tenth, with a closed share rounded up and an open one down."""
+    tenths = round(share * 1000, 9)
+    return f"{(math.ceil(tenths) if up else math.floor(tenths)) / 10:g}%"
+
+
+def probability_text(probability: float) -> str:
+    """Two figures, as `3.2e-7`."""
+    if probability == 0 or not math.isfinite(probability):
+        return f"{probability:g}"
+    figures, exponent = f"{probability:.1e}".split("e")
+    return f"{figures.removesuffix('.0')}e{int(exponent)}".removesuffix("e0")

@@ -1,0 +1,200 @@
+"""The one look of every plot.
+
+Make a figure with `new_figure`, add axes to it as usual, and write it with `save_figure`. Nothing
+here uses pyplot or leaves a matplotlib setting changed. Text on these figures is never read as
+mathematics; pass names through `label` where they become tick labels or must be cut to length.
+"""
+
+import io
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, LogFormatterMathtext, NullFormatter
+
+from launchcola.errors import InputError
+from launchcola.files.reading import StrPath
+from launchcola.files.writing import atomic_file
+from launchcola.report import fonts
+from launchcola.report.colours import CAUTION, CAUTION_INK, GRID, INK, MUTED, PALETTE
+
+DPI = 150
+TEXT_PT = 9.0
+SMALL_PT = 8.0
+MARGIN_IN = 0.25
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+LINE_STYLES = ("-", "--", "-.", ":")
+
+_TITLE_PT = 14.0
+_NOTE_LINE_IN = 0.16
+_MAX_NOTE_LINES = 14
+_FONT_NOTE = "font-note"
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class ReportFigure(Figure):
+    """A figure that styles its own axes and text, however and wherever it is later drawn."""
+
+    def add_subplot(self, *args: Any, **kwargs: Any) -> Any:
+        axes = super().add_subplot(*args, **kwargs)
+        style_axes(axes)
+        return axes
+
+    def draw(self, renderer: RendererBase) -> None:
+        for axes in self.axes:
+            for axis in (axes.xaxis, axes.yaxis):
+                if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
+                    axis.set_major_formatter(FuncFormatter(_power_of_ten))
+                    axis.set_minor_formatter(NullFormatter())
+        spelled_out = False
+        for text in self.findobj(Text):
+            words = "\n".join(map(fonts.drawable, text.get_text().split("\n")))
+            spelled_out |= bool(fonts.SPELLED_OUT.search(words))
+            text.set_text(words)
+            text.set_parse_math(False)
+            text.set_usetex(False)
+            text.set_fontfamily([*fonts.families(words), "sans-serif"])
+        for text in self.texts:
+            if text.get_gid() == _FONT_NOTE:
+                text.set_text(fonts.NO_FONT_NOTE if spelled_out else "")
+        super().draw(renderer)
+
+
+def new_figure(
+    width_in: float = 10.0,
+    height_in: float = 4.5,
+    *,
+    title: str = "",
+    subtitle: str = "",
+    notes: Sequence[str] = (),
+) -> Figure:
+    """A figure with `height_in` for its axes, under a heading and over a panel of cautions."""
+    room_pt = 72 * (width_in - 2 * MARGIN_IN)
+    subtitles = fonts.wrap(fonts.drawable(subtitle), room_pt, TEXT_PT)[:3]
+    lines = _note_lines(notes, room_pt - 18)
+    head_in = 0.46 * bool(title) + 0.18 * len(subtitles)
+    foot_in = 0.34 + _NOTE_LINE_IN * len(lines) if lines else 0.12
+    total_in = head_in + height_in + foot_in
+    side = (MARGIN_IN - 0.08) / width_in
+    area = (side, foot_in / total_in, 1 - 2 * side, height_in / total_in)
+    figure = ReportFigure(
+        figsize=(width_in, total_in),
+        dpi=DPI,
+        facecolor="white",
+        layout=ConstrainedLayoutEngine(rect=area, w_pad=0.08, h_pad=0.06),
+    )
+    FigureCanvasAgg(figure)
+
+    def write(x_in: float, y_in: float, words: str, size_pt: float, **style: Any) -> None:
+        figure.text(x_in / width_in, y_in / total_in, words, size=size_pt, **style)
+
+    if title:
+        heading = label(title, room_pt, _TITLE_PT, bold=True)
+        write(MARGIN_IN, total_in - 0.36, heading, _TITLE_PT, weight="bold", color=INK)
+    for row, line in enumerate(reversed(subtitles)):
+        write(MARGIN_IN, foot_in + height_in + 0.05 + 0.18 * row, line, TEXT_PT, color=MUTED)
+    if lines:
+        corner = (MARGIN_IN / width_in, 0.16 / total_in)
+        for across_in, colour in ((room_pt / 72, CAUTION), (0.04, CAUTION_INK)):
+            size = (across_in / width_in, (foot_in - 0.2) / total_in)
+            figure.add_artist(Rectangle(corner, *size, facecolor=colour, linewidth=0))
+        for row, line in enumerate(reversed(lines)):
+            write(MARGIN_IN + 0.14, 0.27 + _NOTE_LINE_IN * row, line, SMALL_PT, color=INK)
+    write(MARGIN_IN, 0.04, "", 6.5, color=MUTED, gid=_FONT_NOTE)
+    return figure
+
+
+def style_axes(axes: Axes) -> None:
+    """Give axes the house look. Those of `figure.subplots` and `add_subplot` have it already."""
+    axes.set_facecolor("white")
+    axes.set_prop_cycle(color=PALETTE)
+    axes.set_axisbelow(True)
+    axes.grid(color=GRID, linewidth=0.6)
+    axes.tick_params(which="both", color=MUTED, labelcolor=INK, labelsize=SMALL_PT, width=0.6)
+    for side, spine in axes.spines.items():
+        spine.set(color=MUTED, linewidth=0.6, visible=side not in ("top", "right"))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.label.set(size=TEXT_PT, color=MUTED)
+
+
+def panel_title(axes: Axes, title: str) -> None:
+    axes.set_title(title, loc="left", size=10, weight="bold", color=INK)
+
+
+def add_legend(axes: Axes, columns: int = 5, **options: Any) -> Legend:
+    """A legend above the axes, where it hides no data."""
+    return axes.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=columns,
+        frameon=False,
+        fontsize=SMALL_PT,
+        labelcolor=INK,
+        borderaxespad=0.2,
+        columnspacing=1.4,
+        handlelength=1.6,
+        **options,
+    )
+
+
+def label(text: str, room_pt: float = 200.0, size_pt: float = TEXT_PT, bold: bool = False) -> str:
+    """A user's text on one line, cut to the room, with no character that would be an empty box."""
+    return fonts.shorten(fonts.drawable(text), room_pt, size_pt, bold)
+
+
+def save_figure(figure: Figure, path: StrPath) -> Path:
+    """Write a PNG or SVG file atomically, by the path's suffix. SVG keeps its text as text."""
+    path = Path(path)
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in ("png", "svg"):
+        raise InputError("a plot is written as PNG or SVG.", "End its name in .png or .svg.",
+                         source=str(path))  # fmt: skip
+    with atomic_file(path) as file:
+        file.write(render(figure, kind))
+    return path
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    """The bytes of a "png" or "svg" file. The same figure always gives the same bytes."""
+    buffer = io.BytesIO()
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "launchcola", "savefig.bbox": None}
+    metadata = {"Software": None} if kind == "png" else {"Date": None, "Creator": None}
+    with matplotlib.rc_context(settings):
+        figure.savefig(buffer, format=kind, dpi=figure.dpi, facecolor="white", metadata=metadata)
+    if kind == "png":
+        return buffer.getvalue()
+    # The viewer draws an SVG file's text with fonts of its own, so it gets the real characters.
+    drawing = buffer.getvalue().decode("utf-8").replace(fonts.NO_FONT_NOTE, "")
+    return fonts.SPELLED_OUT.sub(lambda found: _character(found[1]) or found[0], drawing).encode()
+
+
+def _character(code: str) -> str:
+    point = int(code, 16)
+    return chr(point) if 0x7F < point <= 0x10FFFF and chr(point).isprintable() else ""
+
+
+def _note_lines(notes: Sequence[str], room_pt: float) -> list[str]:
+    lines: list[str] = []
+    for shown, note in enumerate(notes):
+        wrapped = fonts.wrap(fonts.drawable(note), room_pt, SMALL_PT)
+        if len(lines) + len(wrapped) > _MAX_NOTE_LINES:
+            return [*lines, f"And {len(notes) - shown:,} more: see result.json."]
+        lines += wrapped
+    return lines
+
+
+def _power_of_ten(value: float, _: int | None = None) -> str:
+    if value <= 0 or 1e-3 <= value < 1e6:
+        return f"{value:,g}"
+    exponent = round(math.log10(value))
+    return f"10{str(exponent).translate(_SUPERSCRIPT)}"
