@@ -18,18 +18,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class CatalogRecord:
-    """The catalogue's size, and its elements' age in days when the window opens."""
+    """The catalogue's size, and its elements' age in days when the window opens.
+
+    `unscreened` counts those of the `objects` that were left out for all or part of the span.
+    """
 
     objects: int
     median_age_days: float | None
     oldest_age_days: float | None
     coverage: str
     synthetic: bool = False
+    unscreened: int = 0
 
 
 @dataclass(frozen=True)
 class Result:
-    """`rule_lines` describe the rule set, a line for each rule; `notice` goes on every report."""
+    """`rule_lines` describe the rule set, a line for each rule; `notice` goes on every report.
+
+    Every warning is in `analysis.warnings`; `notes` say how the inputs were read. Printed times
+    are rounded to `resolution_s`.
+    """
 
     analysis: Analysis
     catalog: CatalogRecord
@@ -46,6 +54,8 @@ class Result:
     earth_orientation: str = ""
     inputs: tuple[InputRecord, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    resolution_s: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)

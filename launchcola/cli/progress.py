@@ -1,0 +1,42 @@
+"""Progress of long work, on standard error so that the answer on standard output stays clean."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+Progress = Callable[[int, int], None]
+
+LOG_EVERY_S = 5.0
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """A `progress(done, total)` callback: a bar on a terminal, a line now and then in a log."""
+    if not sys.stderr.isatty():
+        yield _log_lines(label)
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+    )
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _log_lines(label: str) -> Progress:
+    due = time.monotonic() + LOG_EVERY_S
+
+    def progress(done: int, total: int) -> None:
+        nonlocal due
+        if time.monotonic() >= due and done < total:
+            due = time.monotonic() + LOG_EVERY_S
+            print(f"{label}: {100 * done // total}%", file=sys.stderr, flush=True)
+
+    return progress

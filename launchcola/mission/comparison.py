@@ -1,0 +1,213 @@
+"""What changed between two results. Everything is compared in UTC."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from launchcola.catalog.unscreened import Unscreened
+from launchcola.earth.time import Epoch
+from launchcola.launch.analysis import Conjunction
+from launchcola.mission.result import Result
+from launchcola.numerics.intervals import Interval, complement, intersect, merge
+
+# Edges that agree this well are the same edge: it is the engine's promise across reruns.
+SAME_S = 0.001
+# One object's closure is taken to have moved, rather than gone and come, up to this far.
+MOVED_S = 120.0
+
+
+@dataclass(frozen=True)
+class Span:
+    """A run of lift-off times, and the conjunctions that close it or did."""
+
+    start: Epoch
+    end: Epoch
+    causes: tuple[Conjunction, ...] = ()
+
+
+@dataclass(frozen=True)
+class Changes:
+    """`newly_closed` and `newly_open` are times; `new`, `gone` and `moved` are whole closures.
+
+    All five cover only `compared`, the times that both results analysed. `differences` name the
+    inputs and settings that are not the same.
+    """
+
+    compared: tuple[Span, ...]
+    newly_closed: tuple[Span, ...]
+    newly_open: tuple[Span, ...]
+    new: tuple[Span, ...]
+    gone: tuple[Span, ...]
+    moved: tuple[tuple[Span, Span], ...]
+    unchanged: int
+    only_before: tuple[Span, ...]
+    only_after: tuple[Span, ...]
+    newly_unscreened: tuple[Unscreened, ...]
+    new_warnings: tuple[str, ...]
+    differences: tuple[str, ...]
+
+
+def compare(before: Sequence[Result], after: Sequence[Result]) -> Changes:
+    """The changes from one run to another. Either may have any number of windows."""
+    origin = min(result.analysis.window.open for result in (*before, *after))
+    known = [merge(_window(result, origin) for result in side) for side in (before, after)]
+    common = intersect(*known)
+    old, new = _Closures(before, origin, common), _Closures(after, origin, common)
+
+    def spans(intervals: Sequence[Interval]) -> tuple[Span, ...]:
+        return tuple(Span(origin + start_s, origin + end_s) for start_s, end_s in intervals)
+
+    pairs = [(was, now) for was in old.closed for now in _touching(new.closed, was, SAME_S)]
+    pairs += _jumped(old, new, pairs)
+    moved = sorted(pair for pair in pairs if not _same(*pair))
+    paired_old, paired_new = {was for was, _ in pairs}, {now for _, now in pairs}
+    was_unscreened = {row.object_id for result in before for row in result.analysis.unscreened}
+    unscreened = {row.object_id: row for result in after for row in result.analysis.unscreened}
+    warned = {text for result in before for text in result.analysis.warnings}
+    warnings = dict.fromkeys(text for result in after for text in result.analysis.warnings)
+    return Changes(
+        compared=spans(common),
+        newly_closed=tuple(map(new.span, _without(new.closed, old.closed))),
+        newly_open=tuple(map(old.span, _without(old.closed, new.closed))),
+        new=tuple(new.span(now) for now in new.closed if now not in paired_new),
+        gone=tuple(old.span(was) for was in old.closed if was not in paired_old),
+        moved=tuple((old.span(was), new.span(now)) for was, now in moved),
+        unchanged=len(pairs) - len(moved),
+        only_before=spans(_without(known[0], known[1])),
+        only_after=spans(_without(known[1], known[0])),
+        newly_unscreened=tuple(row for n, row in unscreened.items() if n not in was_unscreened),
+        new_warnings=tuple(text for text in warnings if text not in warned),
+        differences=tuple(_differences(before[0], after[0])),
+    )
+
+
+def _window(result: Result, origin: Epoch) -> Interval:
+    window = result.analysis.window
+    return Interval(window.open - origin, window.close - origin)
+
+
+class _Closures:
+    """One run's closures within `common`, and their causes, in seconds after `origin`."""
+
+    def __init__(self, results: Sequence[Result], origin: Epoch, common: Sequence[Interval]):
+        self._origin = origin
+        closed, rows = [], []
+        for result in results:
+            analysis, shift_s = result.analysis, result.analysis.window.open - origin
+            closed += [
+                (analysis.window.open + start_s - origin, analysis.window.open + end_s - origin)
+                for start_s, end_s in analysis.blackouts
+            ]
+            rows += [
+                (
+                    Interval(
+                        shift_s + r.start_s - analysis.pad_s, shift_s + r.end_s + analysis.pad_s
+                    ),
+                    r,
+                )
+                for r in analysis.conjunctions
+            ]
+        self.closed = intersect(closed, common)
+        self._rows: dict[Interval, list[tuple[Interval, Conjunction]]] = defaultdict(list)
+        for reach, row in rows:
+            for closure in _touching(self.closed, reach, 1e-6):
+                self._rows[closure].append((reach, row))
+
+    def span(self, part: Interval) -> Span:
+        """Part or all of a closure."""
+        causes = [
+            row
+            for closure in _touching(self.closed, part, 0.0)
+            for reach, row in self._rows[closure]
+            if reach.start_s - 1e-6 <= part.end_s and part.start_s <= reach.end_s + 1e-6
+        ]
+        return Span(self._origin + part.start_s, self._origin + part.end_s, tuple(causes))
+
+    def objects(self, closure: Interval) -> set[int]:
+        return {row.object_id for _, row in self._rows[closure]}
+
+
+def _touching(ordered: Sequence[Interval], span: Interval, reach_s: float) -> Sequence[Interval]:
+    first = bisect_left(ordered, span.start_s - reach_s, key=lambda interval: interval.end_s)
+    return ordered[first : bisect_right(ordered, (span.end_s + reach_s, math.inf))]
+
+
+def _same(was: Interval, now: Interval) -> bool:
+    return abs(was.start_s - now.start_s) <= SAME_S and abs(was.end_s - now.end_s) <= SAME_S
+
+
+def _without(intervals: Sequence[Interval], others: Sequence[Interval]) -> list[Interval]:
+    """What `others` leave of `intervals`. A sliver at a shared edge is dropped, a lone one not."""
+    left = []
+    for interval in intervals:
+        near = _touching(others, interval, SAME_S)
+        left += [p for p in complement(near, interval) if p.duration_s > SAME_S or not near]
+    return left
+
+
+def _jumped(
+    old: _Closures, new: _Closures, overlapping: Sequence[tuple[Interval, Interval]]
+) -> list[tuple[Interval, Interval]]:
+    """Pairs of closures with an object in common that no longer overlap, nearest first."""
+    taken_old, taken_new = {was for was, _ in overlapping}, {now for _, now in overlapping}
+    candidates = [
+        (abs(now.start_s - was.start_s), was, now)
+        for was in old.closed
+        if was not in taken_old
+        for now in _touching(new.closed, was, MOVED_S)
+        if now not in taken_new and old.objects(was) & new.objects(now)
+    ]
+    pairs = []
+    for _, was, now in sorted(candidates):
+        if was not in taken_old and now not in taken_new:
+            taken_old.add(was)
+            taken_new.add(now)
+            pairs.append((was, now))
+    return pairs
+
+
+def _differences(before: Result, after: Result) -> Iterator[str]:
+    old_names, new_names = ({r.name for r in result.inputs} for result in (before, after))
+    old_digests, new_digests = ({r.sha256 for r in result.inputs} for result in (before, after))
+    for record in after.inputs:
+        if record.sha256 not in old_digests:
+            yield f"input {record.name} {'has changed' if record.name in old_names else 'is new'}"
+    for record in before.inputs:
+        if record.sha256 not in new_digests and record.name not in new_names:
+            yield f"input {record.name} is no longer used"
+    old, new = _described(before), _described(after)
+    for key in {**old, **new}:
+        if old.get(key) != new.get(key):
+            yield f"{key}: {old.get(key, 'none')} -> {new.get(key, 'none')}"
+    yield from (
+        f"rule dropped: {line}" for line in before.rule_lines if line not in after.rule_lines
+    )
+    yield from (f"rule added: {line}" for line in after.rule_lines if line not in before.rule_lines)
+
+
+def _described(result: Result) -> dict[str, Any]:
+    """What can change the answer, other than the windows and the inputs' content."""
+    described: dict[str, Any] = {
+        "launchcola": result.product_version,
+        "rules": result.rules,
+        "objects in the catalogue": result.catalog.objects,
+        "Earth orientation": result.earth_orientation,
+        "bodies": ", ".join(result.bodies),
+    }
+    bodies = result.settings.get("bodies")
+    for body in bodies if isinstance(bodies, list) else ():
+        described.update(_leaves(body, f"body {body['name']}"))
+    described.update(_leaves(result.settings.get("catalog", {}).get("synthetic"), "synthetic"))
+    return described
+
+
+def _leaves(value: Any, prefix: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            if key not in ("name", "trajectory"):
+                yield from _leaves(item, f"{prefix} {key}")
+    elif value is not None:
+        yield prefix, value

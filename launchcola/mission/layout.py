@@ -1,0 +1,34 @@
+"""What a result directory holds, and where a new one goes."""
+
+import re
+from itertools import count
+from pathlib import Path
+
+from launchcola.earth.time import Epoch
+
+RESULT_FILE = "result.json"
+DEFAULT_PARENT = Path("reports")
+
+_SNAPSHOT = re.compile(r"inputs-[0-9a-f]{16}\.npz")
+_REPORT = re.compile(r"(?!)")
+
+
+def snapshot_name(sha256: str) -> str:
+    return f"inputs-{sha256[:16]}.npz"
+
+
+def is_snapshot(path: Path) -> bool:
+    return bool(_SNAPSHOT.fullmatch(path.name))
+
+
+def is_report(path: Path) -> bool:
+    """Whether a file in a result directory has a name that the product gives to a report."""
+    return bool(_REPORT.fullmatch(path.name))
+
+
+def fresh_directory(name: str, parent: Path = DEFAULT_PARENT) -> Path:
+    """A path not yet in use, made of `name` and the time now. Nothing is created."""
+    slug = re.sub(r"[\W_]+", "-", name.lower())[:40].strip("-") or "result"
+    stem = f"{slug}-{re.sub('[-:]', '', Epoch.now().iso(0, 'down'))}"
+    paths = (parent / (stem if number == 1 else f"{stem}-{number}") for number in count(1))
+    return next(path for path in paths if not path.exists())
