@@ -1,0 +1,98 @@
+"""Dates on the time scales that ephemerides use, as instants and seconds between them."""
+
+import re
+from collections.abc import Sequence
+
+import erfa
+import numpy as np
+
+from launchcola.earth.constants import DAY_S
+from launchcola.earth.dates import date_order, parse_date
+from launchcola.earth.orientation import orientation
+from launchcola.earth.time import MJD_TO_JD, TT_MINUS_TAI_S, Epoch, leap_seconds
+from launchcola.errors import InputError
+from launchcola.numerics.arrays import Floats, Ints
+
+TIME_SCALES = ("UTC", "TAI", "GPS", "TT", "TDB", "TCG", "TCB", "UT1")
+_ALIASES = {"UTCG": "UTC", "GMT": "UTC", "TDT": "TT", "GPST": "GPS", "ET": "TDB"}
+_TAI_MINUS_GPS_S = 19.0
+_SECONDS = re.compile(r"(.*\d:\d\d:)([0-5]\d(?:\.\d*)?)((?![\d,]).*)", re.ASCII)
+# 1950 to 2150. Outside, a date is a slip of the pen.
+_FIRST_MJD, _LAST_MJD = 33282, 106331
+
+
+def time_scale(name: str) -> str:
+    key = name.strip().upper()
+    key = _ALIASES.get(key, key)
+    if key not in TIME_SCALES:
+        raise InputError(
+            f"the time scale {name[:40]!r} is not supported.",
+            f"Use one of {', '.join(TIME_SCALES)}.",
+        )
+    return key
+
+
+def read_dates(
+    texts: Sequence[str], lines: Sequence[int] | Ints | None, scale: str, order: str | None = None
+) -> tuple[Epoch, Floats]:
+    """The first of some dates on `scale`, and the seconds from it to each."""
+    order = order or date_order(texts)
+    days, seconds = np.empty((2, len(texts)))
+    minutes: dict[tuple[str, str], tuple[int, float]] = {}
+    for row, text in enumerate(texts):
+        try:
+            # Rows mostly share their minute, which is the slow part to read.
+            if match := _SECONDS.fullmatch(text[:80]):
+                key = match[1], match[3]
+                if key not in minutes:
+                    minutes[key] = _minute(text, f"{match[1]}00{match[3]}", order)
+                day, second = minutes[key]
+                second += float(match[2])
+            else:
+                day, second = parse_date(text, order).utc()
+            if not _FIRST_MJD <= day <= _LAST_MJD:
+                raise InputError(f"the date {text[:60]!r} is not between 1950 and 2150.")
+        except InputError as error:
+            error.line = None if lines is None else int(lines[row])
+            raise
+        days[row], seconds[row] = day, second
+    return from_days(days, seconds, scale)
+
+
+def _minute(text: str, minute: str, order: str | None) -> tuple[int, float]:
+    try:
+        return parse_date(minute, order).utc()
+    except InputError:
+        return parse_date(text, order).utc()  # Raises in the file's own words.
+
+
+def from_days(mjd: Floats, seconds: Floats, scale: str) -> tuple[Epoch, Floats]:
+    """As `read_dates`, from whole modified Julian days and seconds into each."""
+    if mjd.min() < _FIRST_MJD or mjd.max() > _LAST_MJD:
+        raise InputError("the dates are not between 1950 and 2150.")
+    midnight = Epoch(int(mjd[0]) * 86400 * 10**9)
+    reading = (mjd - mjd[0]) * DAY_S + seconds
+    ahead = _tai_minus(scale, mjd, seconds, midnight, reading)
+    first = midnight + float(seconds[0]) + float(ahead[0])
+    return first, np.round(reading - reading[0] + (ahead - ahead[0]), 9)
+
+
+def _tai_minus(scale: str, mjd: Floats, seconds: Floats, midnight: Epoch, at_s: Floats) -> Floats:
+    if scale == "UTC":
+        days, offsets = leap_seconds()
+        return np.array(offsets, float)[np.maximum(np.searchsorted(days, mjd, "right") - 1, 0)]
+    if scale == "UT1":
+        return -orientation(midnight, at_s).ut1_minus_tai_s
+    if scale in ("TAI", "GPS"):
+        return np.full(len(mjd), _TAI_MINUS_GPS_S if scale == "GPS" else 0.0)
+    day, fraction = mjd + MJD_TO_JD, seconds / DAY_S
+    to_tt = np.zeros(len(mjd))
+    if scale in ("TCG", "TCB"):
+        whole, part = (erfa.tcgtt if scale == "TCG" else erfa.tcbtdb)(day, fraction)
+        to_tt = ((whole - day) + (part - fraction)) * DAY_S
+    if scale in ("TDB", "TCB"):
+        # TDB - TT swings 1.7 ms in a year and is slow to compute: take it once an hour.
+        hours = np.unique(np.floor(at_s / 3600))
+        knots = np.union1d(hours, hours + 1) * 3600
+        to_tt -= np.interp(at_s, knots, erfa.dtdb(day[0], knots / DAY_S, 0.0, 0.0, 0.0, 0.0))
+    return to_tt - TT_MINUS_TAI_S

@@ -1,0 +1,41 @@
+"""What a user can say about a trajectory file that the file does not say itself."""
+
+from dataclasses import dataclass, fields
+
+from launchcola.errors import InputError
+
+
+@dataclass(frozen=True)
+class TrajectoryOptions:
+    """How to read a trajectory or ephemeris. Every field is plain text, a flag or None.
+
+    frame: the frame of a table that names none (ITRF by default).
+    liftoff: the nominal lift-off in UTC, which is MET 0.
+    units: units by kind, such as "m" or "ft,rad,min". They override a table's header.
+    columns: every column in order, as "met,x,y,z,-,vx,vy,vz", or by header, as "x=Pos1,y=Pos2".
+    time_scale: the scale of a table's dates (UTC by default).
+    date_order: "dmy" or "mdy", for dates such as 01/02/2026.
+    covariance_frame: the axes of a table's covariance columns, RTN or a frame.
+    sheet: the worksheet of a workbook.
+    ignore_velocity: derive velocities from the positions.
+    lenient: warn of a failed physics check in place of refusing the file.
+    """
+
+    frame: str | None = None
+    liftoff: str | None = None
+    units: str | None = None
+    columns: str | None = None
+    time_scale: str | None = None
+    date_order: str | None = None
+    covariance_frame: str | None = None
+    sheet: str | None = None
+    ignore_velocity: bool = False
+    lenient: bool = False
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if field.default is None and not isinstance(value, str | None):
+                raise InputError(f"the trajectory option {field.name} must be text.")
+        if self.date_order not in (None, "dmy", "mdy"):
+            raise InputError(f"{self.date_order!r} is not a date order.", "Use dmy or mdy.")

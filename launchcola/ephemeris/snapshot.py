@@ -1,0 +1,63 @@
+"""An ephemeris as plain arrays, to keep in an .npz beside a result. Lossless, with no pickles."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+
+import numpy as np
+
+from launchcola.earth.frames import Frame
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.model import CovarianceTable, Ephemeris, Segment
+from launchcola.errors import InputError
+from launchcola.files.reading import InputRecord
+
+_COLUMNS = ("time_s", "position_km", "velocity_km_s")
+
+
+def to_arrays(ephemeris: Ephemeris) -> dict[str, np.ndarray]:
+    covariance = ephemeris.covariance
+    about = {
+        "frame": ephemeris.frame,
+        "epoch_tai_ns": ephemeris.epoch.tai_ns if ephemeris.epoch else None,
+        "covariance_frame": covariance.frame if covariance else None,
+        "name": ephemeris.name,
+        "object_id": None if ephemeris.object_id is None else int(ephemeris.object_id),
+        "source": asdict(ephemeris.source) if ephemeris.source else None,
+        "notes": ephemeris.notes,
+        "warnings": ephemeris.warnings,
+    }
+    arrays = {
+        name: np.concatenate([getattr(segment, name) for segment in ephemeris.segments])
+        for name in _COLUMNS
+    }
+    arrays["segment_rows"] = np.array([len(segment.time_s) for segment in ephemeris.segments])
+    arrays["about"] = np.frombuffer(json.dumps(about).encode("ascii"), dtype=np.uint8)
+    if covariance:
+        arrays["covariance_time_s"] = covariance.time_s
+        arrays["covariance"] = covariance.matrices
+    return arrays
+
+
+def from_arrays(arrays: Mapping[str, np.ndarray]) -> Ephemeris:
+    try:
+        about = json.loads(arrays["about"].tobytes())
+        cuts = np.cumsum(arrays["segment_rows"])[:-1]
+        segments = map(Segment, *(np.split(arrays[name], cuts) for name in _COLUMNS))
+        covariance = None
+        if "covariance" in arrays:
+            axes = Frame(about["covariance_frame"]) if about["covariance_frame"] else None
+            covariance = CovarianceTable(arrays["covariance_time_s"], arrays["covariance"], axes)
+        return Ephemeris(
+            tuple(segments),
+            Frame(about["frame"]),
+            None if about["epoch_tai_ns"] is None else Epoch(about["epoch_tai_ns"]),
+            covariance,
+            about["name"],
+            about["object_id"],
+            InputRecord(**about["source"]) if about["source"] else None,
+            tuple(about["notes"]),
+            tuple(about["warnings"]),
+        )
+    except (KeyError, TypeError, ValueError):
+        raise InputError("the stored trajectory is damaged.", "Run the analysis again.") from None

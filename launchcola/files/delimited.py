@@ -1,0 +1,88 @@
+"""Text tables as people save them: any usual delimiter, title rows, blank rows, decimal commas."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from launchcola.files.reading import Source
+
+MAX_ROWS = 5_000_000
+MAX_LINE = 100_000
+# A header is looked for this far down.
+MAX_TITLE_LINES = 500
+DELIMITERS = (",", ";", "\t", "|")
+SPACES = " "
+
+_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_SPELLINGS = str.maketrans("−–dD", "--ee")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header and the lines below it. `lines[0]` is line `first_line` of the file."""
+
+    source: Source
+    delimiter: str
+    header: list[str]
+    lines: list[str]
+    first_line: int
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Line numbers and trimmed cells, without blank rows and `#` comments."""
+        for number, line in enumerate(self.lines, self.first_line):
+            cells = split_line(line, self.delimiter)
+            if any(cells) and not cells[0].startswith("#"):
+                yield number, cells
+
+
+def text_lines(source: Source) -> list[str]:
+    """A file's lines, within the limits on their number and length."""
+    if source.text.count("\n") > MAX_ROWS:
+        raise source.error(f"the file is over the limit of {MAX_ROWS:,} lines.", "Thin it out.")
+    lines = source.text.split("\n")
+    longest = max(lines, key=len)
+    if len(longest) > MAX_LINE:
+        raise source.error(
+            f"the line is over the limit of {MAX_LINE:,} characters.",
+            "Check that this is the right file.",
+            line=lines.index(longest) + 1,
+        )
+    return lines
+
+
+def find_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
+    """The table under the first line that, split at some delimiter, satisfies `is_header`."""
+    lines = text_lines(source)
+    for index, line in enumerate(lines[:MAX_TITLE_LINES]):
+        for delimiter in DELIMITERS:
+            if delimiter in line and is_header(cells := split_line(line, delimiter)):
+                return Table(source, delimiter, cells, lines[index + 1 :], index + 2)
+    return None
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """A line's cells, unquoted and trimmed. With SPACES, any run of blanks divides them."""
+    if '"' not in line:
+        if delimiter == SPACES:
+            return line.split()
+        return [cell.strip() for cell in line.split(delimiter)]
+    if delimiter == SPACES:
+        line = " ".join(line.split())
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in cells]
+
+
+def parse_number(text: str, *, decimal_comma: bool = False) -> float | None:
+    """A finite number, or None. Takes a typographic minus and Fortran's D exponent."""
+    spelled = text.strip().translate(_SPELLINGS)
+    if decimal_comma:
+        spelled = spelled.replace(",", ".")
+    if len(spelled) > 400 or not _NUMBER.fullmatch(spelled):
+        return None
+    value = float(spelled)
+    return value if math.isfinite(value) else None
