@@ -1,0 +1,103 @@
+"""Times as reports print them: on a grid of UTC, whatever fraction the window opens on."""
+
+from datetime import date, datetime
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from launchcola.earth.time import Epoch
+from launchcola.errors import InputError
+from launchcola.launch.window import Window
+
+MILLISECOND_S = 0.001
+NS = 10**9
+
+
+def check_resolution(resolution_s: float) -> None:
+    if not MILLISECOND_S <= resolution_s <= 3600:
+        raise InputError(
+            f"times cannot be rounded to {resolution_s:g} s.",
+            "Give a resolution from 0.001 s to 3600 s.",
+        )
+
+
+def time_zone(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(
+            f"{name[:60]!r} is not a time zone.", "Give an IANA name such as America/New_York."
+        ) from None
+
+
+class Clock:
+    """Rounds and spells a window's times. An instant is whole nanoseconds after the window opens.
+
+    Steps count from midnight UTC. Rounding never moves the one instant of an instantaneous window.
+    """
+
+    def __init__(self, window: Window, resolution_s: float = MILLISECOND_S) -> None:
+        check_resolution(resolution_s)
+        self.window = window
+        self._step_ns = round(resolution_s * NS)
+        self._open_day = date.fromisoformat(window.open.iso()[:10])
+        open_digits = _digits(window.open.tai_ns)
+        self.digits = _digits(self._step_ns) if window.duration_s else open_digits
+        self._offset_digits = max(self.digits, open_digits)
+
+    def down(self, instant: int) -> int:
+        if not self.window.duration_s:
+            return instant
+        if NS % self._step_ns == 0:
+            return instant - (self.window.open.tai_ns + instant) % self._step_ns
+        return instant - round(self._epoch(instant).utc()[1] * NS) % self._step_ns
+
+    def up(self, instant: int) -> int:
+        below = self.down(instant)
+        return below if below == instant else self.down(below + self._step_ns)
+
+    def nearest(self, offset_s: float) -> int:
+        return self.down(round(offset_s * NS) + self._step_ns // 2 * bool(self.window.duration_s))
+
+    def outward(self, start_s: float, end_s: float) -> tuple[int, int]:
+        return self.down(round(start_s * NS)), self.up(round(end_s * NS))
+
+    def iso(self, instant: int) -> str:
+        return self._epoch(instant).iso(self._digits_for(instant))
+
+    def utc(self, instant: int) -> str:
+        """The time of day, marked `+1d` if it falls on the day after the window opens."""
+        text = self.iso(instant)
+        return text[11:-1] + _day_mark(date.fromisoformat(text[:10]), self._open_day)
+
+    def local(self, instant: int, zone: ZoneInfo) -> tuple[str, str, str]:
+        """The date, time of day and zone's short name. A leap second stays second 60."""
+        text = self.iso(instant)
+        minute = datetime.fromisoformat(f"{text[:16]}Z").astimezone(zone)
+        return f"{minute:%Y-%m-%d}", f"{minute:%H:%M}{text[16:-1]}", minute.tzname() or ""
+
+    def seconds(self, instant: int) -> str:
+        return f"{instant / NS:.{max(self._offset_digits, _digits(instant))}f}"
+
+    def length(self, start: int, end: int) -> str:
+        return f"{(end - start) / NS:.{max(self.digits, _digits(end - start))}f}"
+
+    def elapsed(self, instant: int) -> str:
+        """From the window's opening, as `+1:02:03`."""
+        whole, point, fraction = self.seconds(abs(instant)).partition(".")
+        minutes, seconds = divmod(int(whole), 60)
+        sign = "-" if instant < 0 else "+"
+        return f"{sign}{minutes // 60}:{minutes % 60:02d}:{seconds:02d}{point}{fraction}"
+
+    def _epoch(self, instant: int) -> Epoch:
+        return Epoch(self.window.open.tai_ns + instant)
+
+    def _digits_for(self, instant: int) -> int:
+        return max(self.digits, _digits(self.window.open.tai_ns + instant))
+
+
+def _digits(nanoseconds: int) -> int:
+    """The decimals that it takes to write this exactly in seconds."""
+    return len(f"{nanoseconds % NS:09d}".rstrip("0"))
+
+
+def _day_mark(day: date, first: date) -> str:
+    return f"{(day - first).days:+d}d" if day != first else ""

@@ -1,0 +1,114 @@
+"""The timeline's parts: a strip of closed and open time, and an axis in UTC."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.patches import Rectangle
+
+from launchcola.launch.window import Window
+from launchcola.numerics.arrays import Floats
+from launchcola.numerics.intervals import Interval, merge, total_s
+from launchcola.report.clock import NS, Clock
+from launchcola.report.colours import CLOSED, PARTLY_CLOSED
+
+# No closure is drawn thinner than this.
+HAIRLINE_PT = 0.9
+# About as many hairlines as fit across a plot.
+COLUMNS = 640
+
+_TICK_STEPS_S = (
+    *(0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
+    *(60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200),
+)
+
+
+def is_crowded(blackouts: Sequence[Interval], span_s: float) -> bool:
+    """Whether widening each blackout to a hairline would blacken a quarter of the strip unduly."""
+    half_s = span_s / COLUMNS / 2
+    drawn_s = total_s((start_s - half_s, end_s + half_s) for start_s, end_s in blackouts)
+    return drawn_s - total_s(blackouts) > 0.25 * span_s
+
+
+def closed_shares(blackouts: Sequence[Interval], edges_s: Floats) -> Floats:
+    """How much of each column is closed. The blackouts are merged and in order."""
+    ends_s = np.array(blackouts).reshape(-1, 2)
+    after_s = np.cumsum(ends_s[:, 1] - ends_s[:, 0])
+    closed_s = np.column_stack([np.append(0.0, after_s[:-1]), after_s]).ravel()
+    return np.asarray(np.diff(np.interp(edges_s, ends_s.ravel(), closed_s)) / np.diff(edges_s))
+
+
+def draw_box(axes: Axes, span: Interval, rows: tuple[float, float], **style: object) -> None:
+    box = Rectangle((span.start_s, rows[0]), span.duration_s, rows[1] - rows[0], linewidth=0)
+    axes.add_artist(box).update(style)
+
+
+def draw_closures(
+    axes: Axes,
+    blackouts: Sequence[Interval],
+    rows: tuple[float, float],
+    crowded_span_s: float | None = None,
+) -> None:
+    """Blackouts between two heights, each at least a hairline wide.
+
+    A crowded strip would then look all closed. There the marks are pale, and a dark bar in each
+    column rises to the share of that column which is closed.
+    """
+    if not blackouts:
+        return
+    low, high = rows
+    marks = blackouts
+    if crowded_span_s:
+        marks = merge(blackouts, crowded_span_s / COLUMNS)
+    colour = PARTLY_CLOSED if crowded_span_s else CLOSED
+    boxes = [[(a, low), (a, high), (b, high), (b, low)] for a, b in marks]
+    edges = [[(edge, low), (edge, high)] for mark in marks for edge in mark]
+    axes.add_collection(PolyCollection(boxes, facecolors=colour, linewidths=0, zorder=2))
+    axes.add_collection(
+        LineCollection(edges, colors=colour, linewidths=HAIRLINE_PT, zorder=2, clip_on=False)
+    )
+    if crowded_span_s:
+        edges_s = np.linspace(0, crowded_span_s, COLUMNS // 2 + 1)
+        heights = low + (high - low) * closed_shares(blackouts, edges_s)
+        axes.stairs(heights, edges_s, baseline=low, fill=True, color=CLOSED, linewidth=0, zorder=3)
+
+
+def tick_step_s(span_s: float, most: int) -> float:
+    return next((step for step in _TICK_STEPS_S if span_s / step <= most), _TICK_STEPS_S[-1])
+
+
+def utc_axis(axes: Axes, window: Window, span: Interval | None = None, most: int = 8) -> None:
+    """Mark the x axis, which is in seconds after the window opens, with round times of day."""
+    span = span or window.span
+    day = window.open.iso()[:10]
+    axes.set_xlabel(f"Lift-off time, UTC, {day}")
+    if not span.duration_s:
+        axes.set_xlim(-1, 1)
+        axes.set_xticks([0], [Clock(window).utc(0)])
+        return
+    step_s = tick_step_s(span.duration_s, most)
+    clock = Clock(window, min(step_s, 3600))
+    instants = []
+    instant = clock.up(round(span.start_s * NS))
+    while instant <= round(span.end_s * NS):
+        text = clock.iso(instant)
+        if int(text[11:13]) * 3600 % max(step_s, 3600) == 0 and not (
+            step_s > 1 and text[17:19] == "60"
+        ):
+            instants.append(instant)
+        instant = clock.up(instant + 1)
+    labels = [clock.utc(instant) for instant in instants]
+    if step_s >= 60:
+        labels = [text[:5] + text[8:] for text in labels]
+    axes.set_xticks([instant / NS for instant in instants], labels)
+    axes.set_xlim(*span)
+
+
+def elapsed_axis(axes: Axes, span_s: float, title: str, most: int = 10) -> None:
+    """Mark an x axis of seconds in round seconds, minutes or hours."""
+    step_s = tick_step_s(span_s, most)
+    unit, unit_s = ("h", 3600) if step_s >= 1800 else ("min", 60) if step_s >= 60 else ("s", 1)
+    ticks_s = step_s * np.arange(int(span_s / step_s + 1e-9) + 1)
+    axes.set_xticks(ticks_s, [f"{tick_s / unit_s:g}" for tick_s in ticks_s])
+    axes.set_xlabel(f"{title} ({unit})")

@@ -1,0 +1,135 @@
+"""Results made by hand, so that reports can be tested without the engine."""
+
+import random
+
+from launchcola.catalog.unscreened import Unscreened
+from launchcola.earth.time import Epoch
+from launchcola.files.reading import InputRecord
+from launchcola.launch.analysis import Analysis, Conjunction, RiskCurve, Stage
+from launchcola.launch.window import Window
+from launchcola.mission.result import CatalogRecord, Result
+from launchcola.numerics.intervals import Interval, clip, merge
+
+OPEN = "2026-03-01T14:00:00Z"
+RULE = "5 km sphere"
+AWKWARD_NAMES = (
+    "<b>[red]bold[/red]</b> &amp;",
+    "</script><img src=x onerror=alert(1)>",
+    r"$\frac{1}{$ cost $5",
+    '=HYPERLINK("x")',
+    "Союз-2 Ωμέγα",
+    "天宫 きぼう 누리",
+)
+# One of each thing that every output has to show.
+CAUTIOUS = {
+    "unscreened": (Unscreened(777, "SGP4 error 6: decayed", "LOST SAT"),),
+    "warnings": ("The elements are stale.",),
+    "notice": "For planning only.",
+    "synthetic": True,
+}
+CAUTION_WORDS = ("SYNTHETIC", "1 object unscreened", "elements are stale", "For planning only")
+
+
+def row(start_s, end_s, object_id=1001, name="DEBRIS", **more):
+    fields = {"body": "stage", "min_range_km": 2.5, "rule": RULE, "object_kind": "debris", **more}
+    return Conjunction(
+        object_id=object_id,
+        object_name=name,
+        start_s=start_s,
+        end_s=end_s,
+        min_range_liftoff_s=(start_s + end_s) / 2,
+        min_range_met_s=900.5,
+        met_start_s=900.0,
+        met_end_s=901.0,
+        relative_speed_km_s=10.0,
+        **fields,
+    )
+
+
+def many_rows(count, duration_s, longest_s=2.0, seed=1):
+    chance = random.Random(seed)
+    return [
+        row(
+            start_s := chance.uniform(0, duration_s - longest_s),
+            start_s + chance.uniform(0.05, longest_s),
+            10_000 + number,
+            f"SAT-{number}",
+            min_range_km=chance.uniform(0.01, 5),
+            object_kind=chance.choice(["debris", "payload", "rocket_body"]),
+        )
+        for number in range(count)
+    ]
+
+
+def risk_curve(duration_s=1800):
+    times = tuple(float(second) for second in range(duration_s + 1))
+    pcs = tuple(10 ** (-11 + 5 * (second * 37 % 101 / 100) ** 4) for second in times)
+    safest, shares = ((505.0, 1.5e-11), (707.0, 2.5e-11)), ((1e-6, 0.987), (1e-7, 0.654))
+    return RiskCurve(times, pcs, pcs, 1e-12, safest, shares, ("2-D method, made-up covariance.",))
+
+
+def result(
+    rows=(),
+    *,
+    open=OPEN,
+    duration_s=1800.0,
+    window_name="",
+    pad_s=0.0,
+    shortest_opening_s=0.0,
+    uncovered=(),
+    unscreened=(),
+    warnings=(),
+    risk=None,
+    synthetic=False,
+    screened_nothing=False,
+    **record,
+):
+    window = Window(open, duration_s, window_name)
+    closed = [*((r.start_s - pad_s, r.end_s + pad_s) for r in rows), *uncovered]
+    analysis = Analysis(
+        window,
+        tuple(rows),
+        clip(merge(closed, shortest_opening_s), window.span),
+        unscreened=unscreened,
+        uncovered=tuple(Interval(*span) for span in uncovered),
+        pad_s=pad_s,
+        shortest_opening_s=shortest_opening_s,
+        stages=(Stage("apogee/perigee filter", 20_000, 7_000), Stage("candidates", 6_900, 100)),
+        warnings=warnings,
+        risk=risk,
+    )
+    left_out = 27_000 if screened_nothing else len(unscreened)
+    fields = {
+        "mission": "Test flight",
+        "bodies": ("stage",),
+        "rules": RULE,
+        "product_version": "0.1.0",
+        "created": Epoch.parse("2026-02-28T09:00:00Z"),
+        "inputs": (InputRecord("flight.csv", "/private/folder/flight.csv", "ab" * 32),),
+        **record,
+    }
+    return Result(analysis, CatalogRecord(27_000, 0.8, 9.5, "full", synthetic, left_out), **fields)
+
+
+def awkward_result(**more):
+    rows = [
+        row(100.0 * at + 50.2, 100.0 * at + 50.3, 2000 + at, name)
+        for at, name in enumerate(AWKWARD_NAMES)
+    ]
+    return result(rows, mission=" ".join(AWKWARD_NAMES[::2]), **more)
+
+
+def unusual_results():
+    """The shapes of result that every report has to cope with."""
+    return {
+        "no closure": result(),
+        "all closed": result([row(-5.0, 1900.0)], target_s=10.0),
+        "instant open": result(duration_s=0.0, open="2026-03-01T14:00:00.25Z", target_s=0.0),
+        "instant closed": result([row(0.0, 0.0)], duration_s=0.0, target_s=0.0),
+        "uncovered": result([row(10.0, 11.0)], uncovered=[(900.0, 1800.0)], pad_s=2.0),
+        "leap second": result(
+            [row(59.5, 60.5)], open="2016-12-31T23:59:00Z", duration_s=120.0, timezone="Asia/Tokyo"
+        ),
+        "nothing screened": result(screened_nothing=True, target_s=5.0),
+        "target outside": result([row(10.0, 11.0)], target_s=-500.0, duration_s=48 * 3600.0),
+    }
