@@ -37,10 +37,14 @@ class Table:
                 yield number, cells
 
 
-def text_lines(source: Source) -> list[str]:
-    """A file's lines, within the limits on their number and length."""
+def check_line_count(source: Source) -> None:
     if source.text.count("\n") > MAX_ROWS:
         raise source.error(f"the file is over the limit of {MAX_ROWS:,} lines.", "Thin it out.")
+
+
+def text_lines(source: Source) -> list[str]:
+    """A file's lines, within the limits on their number and length."""
+    check_line_count(source)
     lines = source.text.split("\n")
     longest = max(lines, key=len)
     if len(longest) > MAX_LINE:

@@ -1,0 +1,114 @@
+"""A table's covariance: checked as it is read, and turned into the body's own axes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from launchcola.earth.frames import Frame, orbit_axes, rotation
+from launchcola.ephemeris.model import CovarianceTable, Ephemeris
+from launchcola.ephemeris.physics import spin_velocity
+from launchcola.errors import InputError
+from launchcola.numerics.arrays import Floats
+
+_RTN_NAMES = ("RTN", "RIC", "RSW", "UVW", "QSW", "RTNINERTIAL", "RSWINERTIAL", "UVWINERTIAL")
+_TNW_NAMES = ("TNW", "TNWINERTIAL")
+# Rounding to three figures can leave a correlation matrix this far from positive.
+_ROUNDING = 0.01
+_JUST_BEFORE_S = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class VelocityAxesCovariance(CovarianceTable):
+    """Covariance in TNW axes, along the velocity. A reader's result never holds one."""
+
+
+def covariance_table(time_s: Floats, matrices: Floats, axes: str) -> CovarianceTable:
+    """Covariance in the axes that a file names: RTN under any of its names, TNW or a frame."""
+    key = "".join(filter(str.isalnum, axes)).upper()
+    if key in _RTN_NAMES:
+        return CovarianceTable(time_s, matrices)
+    if key in _TNW_NAMES:
+        return VelocityAxesCovariance(time_s, matrices)
+    try:
+        return CovarianceTable(time_s, matrices, Frame.named(axes))
+    except InputError:
+        raise InputError(
+            f"the covariance frame {axes[:40]!r} is not supported.",
+            f"Use RTN, TNW or one of {', '.join(Frame)}.",
+        ) from None
+
+
+def from_triangle(values: Floats, *, upper: bool = False) -> Floats:
+    """Symmetric matrices from their triangles (n, 6) or (n, 21), listed row by row."""
+    size = 3 if values.shape[1] == 6 else 6
+    rows, columns = np.triu_indices(size) if upper else np.tril_indices(size)
+    matrices = np.empty((len(values), size, size))
+    matrices[:, rows, columns] = matrices[:, columns, rows] = values
+    return matrices
+
+
+def first_impossible(table: CovarianceTable) -> int | None:
+    """The first row whose position covariance is not positive, beyond what rounding explains."""
+    block = table.matrices[:, :3, :3]
+    variance = np.einsum("nii->ni", block)
+    sigma = np.sqrt(np.maximum(variance, 1e-30))
+    least = np.linalg.eigvalsh(block / sigma[:, :, None] / sigma[:, None, :])[:, 0]
+    wrong = np.flatnonzero((least < -_ROUNDING) | (variance < 0).any(axis=1))
+    return int(wrong[0]) if wrong.size else None
+
+
+def join_covariances(ephemeris: Ephemeris, tables: list[CovarianceTable]) -> CovarianceTable | None:
+    """One table in time order. Parts in unlike axes are joined by their positions in RTN."""
+    if not tables:
+        return None
+    kinds = {(type(table), table.frame, table.matrices.shape[1]) for table in tables}
+    if len(kinds) > 1 or isinstance(tables[0], VelocityAxesCovariance):
+        tables = [CovarianceTable(*_in_rtn(ephemeris, table)) for table in tables]
+    time_s = np.concatenate([table.time_s for table in tables])
+    order = np.argsort(time_s, kind="stable")
+    matrices = np.concatenate([table.matrices for table in tables])[order]
+    if not matrices[:, 3:].any():
+        matrices = np.ascontiguousarray(matrices[:, :3, :3])
+    return CovarianceTable(time_s[order], matrices, tables[0].frame) if matrices.any() else None
+
+
+def position_covariance_rtn(ephemeris: Ephemeris) -> tuple[Floats, Floats] | None:
+    """Times that strictly ascend, and the position covariance (n, 3, 3) in km² at each.
+
+    The axes are radial, in-track and cross-track, built from the inertial velocity. Of two
+    matrices at a segment boundary, the earlier is put a microsecond before it.
+    """
+    table = ephemeris.covariance
+    if table is None:
+        return None
+    time_s = table.time_s - _JUST_BEFORE_S * np.append(np.diff(table.time_s) == 0, False)
+    keep = np.append(np.diff(time_s) > 0, True)
+    table = replace(table, time_s=time_s[keep], matrices=table.matrices[keep])
+    time_s, matrices = _in_rtn(ephemeris, table)
+    return (time_s, matrices) if len(time_s) else None
+
+
+def _in_rtn(ephemeris: Ephemeris, table: CovarianceTable) -> tuple[Floats, Floats]:
+    """Rows that need a state to be turned, and have none, are left out."""
+    time_s, matrices = table.time_s, table.matrices[:, :3, :3]
+    along_velocity = isinstance(table, VelocityAxesCovariance)
+    if table.frame is None and not along_velocity:
+        return time_s, matrices
+    position, velocity = ephemeris.states(time_s)
+    velocity += spin_velocity(position) * ephemeris.frame.rotates
+    known = np.linalg.norm(np.cross(position, velocity), axis=1) > 0
+    time_s, matrices, velocity = time_s[known], matrices[known], velocity[known]
+    turn = orbit_axes(position[known], velocity)
+    if along_velocity:
+        along, normal = velocity / np.linalg.norm(velocity, axis=1)[:, None], turn[:, 2]
+        turn = turn @ np.stack([along, np.cross(normal, along), normal], axis=-1)
+    elif table.frame and table.frame is not ephemeris.frame:
+        if ephemeris.epoch is None:
+            raise InputError(
+                f"a covariance in {table.frame} cannot be used with states in {ephemeris.frame} "
+                "without a date.",
+                "Give the nominal lift-off with --liftoff.",
+                source=ephemeris.source.name if ephemeris.source else None,
+            )
+        turn = turn @ rotation(table.frame, ephemeris.frame, ephemeris.epoch, time_s)
+    return time_s, turn @ matrices @ turn.transpose(0, 2, 1)

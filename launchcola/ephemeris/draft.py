@@ -1,0 +1,102 @@
+"""What a format's reader finds in a file, before it is checked and made an Ephemeris."""
+
+from dataclasses import dataclass, field
+
+from launchcola.earth.frames import Frame
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.model import CovarianceTable
+from launchcola.ephemeris.options import TrajectoryOptions
+from launchcola.files.reading import Source
+from launchcola.numerics.arrays import Floats, Ints
+from launchcola.numerics.intervals import Interval
+
+
+@dataclass
+class Rows:
+    """States in the file's order, with the line of each where the format has lines.
+
+    `usable` is the part that the file vouches for, and `frame` the rows' own if it is not the
+    draft's.
+    """
+
+    time_s: Floats
+    position_km: Floats
+    velocity_km_s: Floats | None
+    lines: Ints | None = None
+    usable: Interval | None = None
+    frame: Frame | None = None
+
+    def line(self, row: int) -> int | None:
+        return None if self.lines is None else int(self.lines[row])
+
+    def take(self, rows: Ints | slice) -> "Rows":
+        return Rows(
+            self.time_s[rows],
+            self.position_km[rows],
+            None if self.velocity_km_s is None else self.velocity_km_s[rows],
+            None if self.lines is None else self.lines[rows],
+            self.usable,
+            self.frame,
+        )
+
+
+@dataclass
+class Draft:
+    """Times count from `origin`, where the file has a date. `elapsed` says that they are MET.
+
+    `length_km` is the unit that Cartesian positions were taken to be in, and `cubic` says that
+    the file asks for cubic Hermite interpolation. The remedies are the format's own, and
+    `liftoff_caution` is its warning for when time zero is taken as lift-off.
+    """
+
+    source: Source
+    options: TrajectoryOptions
+    blocks: list[Rows] = field(default_factory=list)
+    frame: Frame = Frame.ITRF
+    origin: Epoch | None = None
+    elapsed: bool = False
+    covariances: list[CovarianceTable] = field(default_factory=list)
+    name: str = ""
+    object_id: int | None = None
+    length_km: float | None = 1.0
+    cubic: bool = False
+    units_remedy: str = "Correct the file's units."
+    frame_remedy: str = "Correct the frame that the file names."
+    liftoff_caution: str = ""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def warn(self, text: str, line: int | None = None) -> None:
+        warning = str(self.source.error(text, line=line))
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def doubt(self, cause: str, remedy: str, line: int | None = None) -> None:
+        """Refuse what is almost surely a misread, unless the user has asked for a warning."""
+        if not self.options.lenient:
+            raise self.source.error(
+                cause, f"{remedy} If the file is right as it is, pass --lenient.", line
+            )
+        self.warn(cause, line)
+
+    def stated_frame(self, name: str, line: int | None = None) -> Frame:
+        """The frame that the file names. An option may stand in only for a name we do not know."""
+        chosen = Frame.named(self.options.frame) if self.options.frame else None
+        try:
+            stated = Frame.named(name)
+        except ValueError:
+            if chosen:
+                self.notes.append(f"The file's frame {name[:40]!r} was taken as {chosen}.")
+                return chosen
+            raise self.source.error(
+                f"the frame {name[:40]!r} is not supported.",
+                f"Export it in one of {', '.join(Frame)}, or name its equal with --frame.",
+                line,
+            ) from None
+        if chosen not in (None, stated):
+            raise self.source.error(
+                f"the file says that its frame is {stated}, but --frame says {chosen}.",
+                "Leave out --frame, or correct the file.",
+                line,
+            )
+        return stated

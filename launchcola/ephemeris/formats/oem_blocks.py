@@ -1,0 +1,191 @@
+"""The meaning of an OEM's segments (CCSDS 502.0), whichever encoding they came in."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import numpy as np
+
+from launchcola.earth.dates import parse_date, parse_elapsed
+from launchcola.earth.frames import Frame
+from launchcola.earth.time import Epoch
+from launchcola.earth.timescales import read_dates, time_scale
+from launchcola.ephemeris.covariance import covariance_table, from_triangle
+from launchcola.ephemeris.draft import Draft, Rows
+from launchcola.ephemeris.formats.frozen import thaw_covariance, thaw_rows
+from launchcola.errors import InputError
+from launchcola.files.delimited import parse_number
+from launchcola.numerics.arrays import Floats
+from launchcola.numerics.intervals import Interval
+
+LIFTOFF_COMMENT = "Nominal lift-off:"
+_VERSION = re.compile(r"[123](\.\d+)?")
+_ELAPSED = ("MET", "MRT")
+_OF_DATE = (Frame.TEME, Frame.TOD, Frame.MOD)
+_SHORT_S = 1.0
+
+
+@dataclass
+class Block:
+    """One segment: metadata with their lines, states (n, 6), and covariance triangles (m, 21)."""
+
+    meta: dict[str, tuple[str, int | None]] = field(default_factory=dict)
+    stamps: list[str] = field(default_factory=list)
+    states: Floats = field(default_factory=lambda: np.empty((0, 6)))
+    lines: list[int] | None = None
+    covariance_stamps: list[str] = field(default_factory=list)
+    covariance_frames: list[str] = field(default_factory=list)
+    triangles: Floats = field(default_factory=lambda: np.empty((0, 21)))
+    covariance_lines: list[int] | None = None
+
+    def get(self, key: str) -> str:
+        return self.meta.get(key, ("", None))[0]
+
+    def need(self, key: str) -> tuple[str, int | None]:
+        if not self.get(key):
+            raise InputError(f"a segment has no {key}, which an OEM must state.", "Add it.")
+        return self.meta[key]
+
+
+def check_version(version: str, line: int | None = None) -> None:
+    if not _VERSION.fullmatch(version):
+        raise InputError(
+            f"OEM version {version[:20]!r} is not supported.", "Use 1.0, 2.0 or 3.0.", line=line
+        )
+
+
+def check_centre(name: str, line: int | None) -> None:
+    if name.upper() not in ("EARTH", "399"):
+        raise InputError(
+            f"the states are centred on {name[:40]!r}, not the Earth.",
+            "Export them relative to the Earth.",
+            line=line,
+        )
+
+
+def read_blocks(draft: Draft, blocks: list[Block], comments: list[str]) -> None:
+    if not any(block.stamps for block in blocks):
+        raise InputError("the OEM has no states.", "The file may be cut off: get it again.")
+    for block in blocks:
+        check_centre(*block.need("CENTER_NAME"))
+    _check_alike(blocks)
+    draft.units_remedy = "An OEM must be in km and km/s."
+    draft.frame_remedy = "Correct REF_FRAME."
+    draft.name = blocks[0].get("OBJECT_NAME")
+    number = blocks[0].get("OBJECT_ID")
+    draft.object_id = int(number) if number.isdecimal() and len(number) < 10 else None
+    draft.cubic = all(
+        (block.get("INTERPOLATION").upper(), block.get("INTERPOLATION_DEGREE")) == ("HERMITE", "3")
+        for block in blocks
+    )
+    for comment in comments:
+        if comment.startswith(LIFTOFF_COMMENT):
+            draft.origin, draft.elapsed = parse_date(comment.removeprefix(LIFTOFF_COMMENT)), True
+    clock = _Clock(draft, *blocks[0].need("TIME_SYSTEM"))
+    for block in blocks:
+        if block.stamps:
+            _read_block(draft, block, clock)
+    draft.frame = draft.blocks[0].frame or draft.frame
+    _warn_if_short(draft, blocks[-1], clock)
+
+
+def _check_alike(blocks: list[Block]) -> None:
+    for key in ("TIME_SYSTEM", "OBJECT_ID", "OBJECT_NAME"):
+        for block in blocks:
+            if block.get(key).upper() != blocks[0].get(key).upper():
+                raise InputError(
+                    f"{key} changes from {blocks[0].get(key)[:40]!r} to {block.get(key)[:40]!r}.",
+                    "Give each object a file of its own, on one time system.",
+                    line=block.meta.get(key, ("", None))[1],
+                )
+
+
+class _Clock:
+    """Turns stamps into seconds from the draft's origin, which the first date sets."""
+
+    def __init__(self, draft: Draft, system: str, line: int | None) -> None:
+        self.draft = draft
+        self.elapsed = system.upper() in _ELAPSED
+        self.label: Epoch | None = None
+        try:
+            self.scale = "TAI" if self.elapsed else time_scale(system)
+        except InputError as error:
+            raise InputError(error.cause, f"{error.remedy[:-1]}, MET or MRT.", line=line) from None
+        if self.elapsed:
+            draft.elapsed = True
+            if draft.options.liftoff:
+                draft.origin = parse_date(draft.options.liftoff, draft.options.date_order)
+
+    def seconds(self, stamps: list[str], lines: list[int] | None) -> Floats:
+        if self.elapsed and not np.isnan(_duration(stamps[0])):
+            time_s = np.array([_duration(stamp) for stamp in stamps])
+            if (wrong := np.flatnonzero(np.isnan(time_s))).size:
+                raise InputError(
+                    f"{stamps[wrong[0]][:40]!r} is not an elapsed time.",
+                    "Write it like 0000-000T00:10:00.",
+                    line=lines[wrong[0]] if lines else None,
+                )
+            return time_s
+        first, time_s = read_dates(stamps, lines, self.scale)
+        if not self.elapsed:
+            self.draft.origin = self.draft.origin or first
+            return np.round(time_s + (first - self.draft.origin), 9)
+        if self.label is None:
+            self.label = first
+            self.draft.warn(f"the elapsed times look like dates: {stamps[0]} was taken as MET 0.")
+        return time_s + (first - self.label)
+
+    def meta_seconds(self, block: Block, key: str, default: float) -> float:
+        if not block.get(key):
+            return default
+        stamp, line = block.meta[key]
+        return float(self.seconds([stamp], [line] if line else None)[0])
+
+
+def _duration(stamp: str) -> float:
+    seconds = parse_elapsed(stamp) if ":" in stamp else parse_number(stamp)
+    return np.nan if seconds is None else seconds
+
+
+def _read_block(draft: Draft, block: Block, clock: _Clock) -> None:
+    name, line = block.need("REF_FRAME")
+    frame = draft.stated_frame(name, line)
+    rows = Rows(
+        clock.seconds(block.stamps, block.lines),
+        block.states[:, :3],
+        block.states[:, 3:],
+        np.array(block.lines) if block.lines else None,
+        Interval(
+            clock.meta_seconds(block, "USEABLE_START_TIME", -np.inf),
+            clock.meta_seconds(block, "USEABLE_STOP_TIME", np.inf),
+        ),
+        frame,
+    )
+    frozen_at = None
+    if frame in _OF_DATE and block.get("REF_FRAME_EPOCH"):
+        frozen_at = read_dates([block.get("REF_FRAME_EPOCH")], None, clock.scale)[0]
+        rows = thaw_rows(draft, rows, frame, frozen_at)
+    draft.blocks.append(rows)
+    if not block.covariance_stamps:
+        return
+    time_s = clock.seconds(block.covariance_stamps, block.covariance_lines)
+    matrices = from_triangle(block.triangles)
+    names = [axes or frame for axes in block.covariance_frames]
+    order = sorted(range(len(names)), key=names.__getitem__)
+    for axes, group in groupby(order, key=names.__getitem__):
+        chosen = list(group)
+        try:
+            table = covariance_table(time_s[chosen], matrices[chosen], axes)
+        except InputError as error:
+            draft.warn(f"some covariance was left out: {error.cause}")
+            continue
+        if frozen_at and table.frame is frame:
+            table = thaw_covariance(table, frozen_at)
+        draft.covariances.append(table)
+
+
+def _warn_if_short(draft: Draft, block: Block, clock: _Clock) -> None:
+    last_s = draft.blocks[-1].time_s[-1]
+    short_s = clock.meta_seconds(block, "STOP_TIME", last_s) - last_s
+    if short_s > _SHORT_S:
+        draft.warn(f"the states end {short_s:,.0f} s before STOP_TIME. The file may be cut off.")

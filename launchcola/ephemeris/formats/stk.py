@@ -1,0 +1,323 @@
+"""STK's ephemeris file (.e), which is in metres and Earth-fixed unless it says otherwise."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM
+from launchcola.earth.frames import Frame
+from launchcola.earth.time import MJD_TO_JD, Epoch
+from launchcola.earth.timescales import from_days, read_dates, time_scale
+from launchcola.ephemeris.covariance import covariance_table, from_triangle
+from launchcola.ephemeris.draft import Draft, Rows
+from launchcola.ephemeris.formats.frozen import thaw_covariance, thaw_rows
+from launchcola.ephemeris.formats.geographic import check_angles, place_position, place_velocity
+from launchcola.ephemeris.formats.numbers import column_numbers, row_numbers
+from launchcola.ephemeris.formats.oem_blocks import check_centre
+from launchcola.ephemeris.formats.units import LENGTHS, parse_units, squash
+from launchcola.ephemeris.physics import FLYING_KM, height_km
+from launchcola.ephemeris.segments import MAX_SEGMENTS
+from launchcola.errors import InputError
+from launchcola.files.delimited import text_lines
+from launchcola.files.reading import Source
+from launchcola.numerics.arrays import Floats
+
+_OPENING = re.compile(r"^[^\S\n]*(?:stk\.v\.\d|BEGIN\s+Ephemeris\s*$)", re.I | re.M)
+_STATES = re.compile(r"ephemeris(lla|llr|msllla|ecf|eci)?timepos(vel)?(acc)?")
+_COVARIANCES = {"covariancetimepos": 6, "covariancetimeposvel": 21}
+_BOUNDARIES = "segmentboundarytimes"
+_FROZEN = {
+    "meanofepoch": Frame.MOD,
+    "trueofepoch": Frame.TOD,
+    "temeofepoch": Frame.TEME,
+    "alignmentatepoch": Frame.ITRF,
+}
+_COUNTED = {"epsec": 1.0, "epmin": 60.0, "ephr": 3600.0, "epday": DAY_S}
+_JULIAN = {"jdate": MJD_TO_JD, "modjdate": 0.0}
+# Each way of writing dates, with its time scale and the words that a date takes up.
+_DATED = {
+    **{"utcg": ("UTC", 4), "taig": ("TAI", 4), "tdtg": ("TT", 4), "tdbg": ("TDB", 4)},
+    **{"gpsg": ("GPS", 4), "isoymd": ("UTC", 1), "isoyd": ("UTC", 1)},
+}
+_SAME_S = 1e-6
+_CLIMB_OUT_S = 90.0
+_CLIMBING_KM_S = 0.002
+
+
+@dataclass
+class _Section:
+    """A keyword's line and value, and the rows of numbers below it."""
+
+    line: int
+    value: str
+    rows: list[str] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+
+
+_Sections = dict[str, _Section]
+
+
+def recognises(source: Source) -> bool:
+    return _OPENING.search(source.text[:20_000]) is not None
+
+
+def read(draft: Draft) -> None:
+    sections = _read_sections(draft.source)
+    if centre := sections.get("centralbody"):
+        check_centre(centre.value, centre.line)
+    if "scenarioepoch" in sections:
+        draft.origin = _date(sections["scenarioepoch"])
+    draft.units_remedy = "Correct DistanceUnit, which is Meters if it is left out."
+    draft.frame_remedy = "Correct CoordinateSystem, which is Fixed if it is left out."
+    method, order = (
+        _value(sections, "interpolationmethod"),
+        _value(sections, "interpolationsamplesm1"),
+    )
+    draft.cubic = (method, order) == ("hermite", "1")
+    unit_km = _unit(sections)
+    rows = _read_states(draft, sections, unit_km)
+    frozen_at = None
+    if _value(sections, "coordinatesystem") in _FROZEN:
+        frozen_at = _date(_need(sections, "coordinatesystemepoch", "CoordinateSystemEpoch"))
+        rows = thaw_rows(draft, rows, draft.frame, frozen_at)
+    _read_covariance(draft, sections, unit_km, frozen_at)
+    draft.frame = rows.frame or draft.frame
+    draft.blocks = _split(draft, sections, rows)
+    draft.elapsed = draft.elapsed and _counts_from_liftoff(draft, rows)
+    stated = _value(sections, "numberofephemerispoints")
+    if stated.isdecimal() and stated.lstrip("0") != str(len(rows.time_s)):
+        draft.warn(f"NumberOfEphemerisPoints is {stated[:20]}, but {len(rows.time_s)} were read.")
+
+
+def _read_sections(source: Source) -> _Sections:
+    sections: _Sections = {}
+    current = None
+    for number, raw in enumerate(text_lines(source), 1):
+        line = raw.partition("#")[0].strip()
+        if not line:
+            continue
+        if not line[0].isalpha():
+            if current:
+                current.rows.append(line)
+                current.lines.append(number)
+                continue
+            if sections.keys() & {"ephemeris"}:
+                raise InputError("the row is under no keyword.", "Take it out.", line=number)
+            continue
+        key, value = [*line.split(None, 1), ""][:2]
+        key = key.lower()
+        if key == "end":
+            if value.lower() == "ephemeris":
+                return _checked(sections)
+            current = None
+            continue
+        if key == "begin":
+            key, value = value.lower(), ""
+        if key in sections:
+            raise InputError(f"{line[:40]!r} comes twice.", "Take one out.", line=number)
+        current = sections[key] = _Section(number, value)
+    raise InputError(
+        "the file has no END Ephemeris.", "It may be cut off, or not be an STK ephemeris."
+    )
+
+
+def _checked(sections: _Sections) -> _Sections:
+    """A stray word among the rows would hide those below it."""
+    for key, section in sections.items():
+        known = key.startswith(("ephemeris", "covariance", "stateerror", "trending", _BOUNDARIES))
+        if section.rows and not known:
+            raise InputError(
+                f"rows of numbers follow {key[:40]!r}, which is not a kind of data.",
+                "Correct the line, or take it out.",
+                line=section.line,
+            )
+    return sections
+
+
+def _value(sections: _Sections, key: str) -> str:
+    return squash(sections[key].value) if key in sections else ""
+
+
+def _need(sections: _Sections, key: str, name: str) -> _Section:
+    if key not in sections:
+        raise InputError(f"the file has no {name}.", "Add it.")
+    return sections[key]
+
+
+def _date(section: _Section) -> Epoch:
+    return read_dates([section.value], [section.line], "UTC")[0]
+
+
+def _unit(sections: _Sections) -> float:
+    unit = _value(sections, "distanceunit") or "meters"
+    if unit not in LENGTHS:
+        raise InputError(
+            f"the DistanceUnit {unit[:40]!r} is not supported.",
+            "Use Meters, Kilometers, Feet or NauticalMiles.",
+            line=sections["distanceunit"].line,
+        )
+    return LENGTHS[unit]
+
+
+def _stamp_words(sections: _Sections) -> int:
+    return _DATED.get(_value(sections, "timeformat"), ("", 1))[1]
+
+
+def _times(draft: Draft, sections: _Sections, stamps: list[str], lines: list[int]) -> Floats:
+    form = _value(sections, "timeformat") or "epsec"
+    if form in _COUNTED:
+        if _value(sections, "timescale") not in ("", "tai", "tt", "tdt", "utc"):
+            time_scale(_value(sections, "timescale"))
+            draft.notes.append("Seconds of TDB were taken as seconds of TAI: under 0.03 ms a day.")
+        draft.elapsed = True
+        return column_numbers(stamps, lines, "the time") * _COUNTED[form]
+    if form in _JULIAN:
+        day, share = np.divmod(column_numbers(stamps, lines, "the time") - _JULIAN[form], 1.0)
+        first, time_s = from_days(day, share * DAY_S, "UTC")
+    elif form in _DATED:
+        first, time_s = read_dates(stamps, lines, _DATED[form][0])
+    else:
+        raise InputError(
+            f"the TimeFormat {form[:40]!r} is not supported.",
+            "Use EpSec, UTCG, ISO-YMD or JDate.",
+            line=sections["timeformat"].line,
+        )
+    draft.origin = draft.origin or first
+    return time_s + (first - draft.origin)
+
+
+def _read_states(draft: Draft, sections: _Sections, unit_km: float) -> Rows:
+    keys = [key for key in sections if key.startswith("ephemeris") and sections[key].rows]
+    if len(keys) != 1 or not (form := _STATES.fullmatch(keys[0])):
+        raise InputError(
+            f"the data {' and '.join(keys)[:80]!r} is not supported."
+            if keys
+            else "there are no states.",
+            "Give one block of EphemerisTimePos, EphemerisLLATimePos or EphemerisLLRTimePos, with "
+            "or without Vel.",
+        )
+    section, words = sections[keys[0]], _stamp_words(sections)
+    parts = [row.split(None, words) for row in section.rows]
+    stamps, rests = [" ".join(p[:words]) for p in parts], ["".join(p[words:]) for p in parts]
+    del parts
+    values = row_numbers(rests, section.lines, [3 + 3 * bool(form[2]) + 3 * bool(form[3])])
+    time_s = _times(draft, sections, stamps, section.lines)
+    draft.frame = _frame(draft, sections, form[1])
+    geographic = "ll" in (form[1] or "")
+    scale = [np.pi / 180, np.pi / 180, unit_km] if geographic else [unit_km] * 3
+    position, velocity = values[:, :3] * scale, values[:, 3:6] * scale if form[2] else None
+    draft.length_km = None if geographic else unit_km
+    if geographic:
+        check_angles(position, section.lines)
+        if velocity is not None:
+            velocity = place_velocity(position, velocity, geocentric=form[1] == "llr")
+        position = place_position(position, geocentric=form[1] == "llr")
+    if form[1] == "msllla":
+        draft.warn("heights above sea level were taken as above the ellipsoid: up to 0.11 km off.")
+    return Rows(time_s, position, velocity, np.array(section.lines))
+
+
+def _frame(draft: Draft, sections: _Sections, form: str | None) -> Frame:
+    name = _value(sections, "coordinatesystem")
+    if not name and form == "eci":
+        raise InputError("inertial states have no CoordinateSystem.", "Add it.")
+    if not name:
+        return draft.stated_frame("Fixed")
+    section = sections["coordinatesystem"]
+    stated = {"inertial": "ICRF"}.get(name, section.value)
+    frame = _FROZEN.get(name) or draft.stated_frame(stated, section.line)
+    if form not in (None, "eci", "llr") and (name in _FROZEN or not frame.rotates):
+        raise InputError(
+            f"Earth-fixed states cannot be in {section.value[:40]!r}.",
+            "Make the CoordinateSystem Fixed.",
+            line=section.line,
+        )
+    return frame
+
+
+def _records(draft: Draft, sections: _Sections, key: str, width: int) -> tuple[Floats, Floats]:
+    """Times, and `width` numbers for each, however they wrap over lines."""
+    section, words = sections[key], _stamp_words(sections)
+    cells = [cell for row in section.rows for cell in row.split()]
+    at = np.repeat(section.lines, [len(row.split()) for row in section.rows]).tolist()
+    size = words + width
+    if len(cells) % size:
+        raise InputError(
+            f"the numbers below are not in groups of a time and {width} values.",
+            "The file may be damaged: get it again.",
+            line=section.line,
+        )
+    stamps = [" ".join(cells[start : start + words]) for start in range(0, len(cells), size)]
+    columns = [column_numbers(cells[i::size], at[i::size], "a value") for i in range(words, size)]
+    return _times(draft, sections, stamps, at[::size]), np.transpose(columns)
+
+
+def _split(draft: Draft, sections: _Sections, rows: Rows) -> list[Rows]:
+    """Break at each boundary. A lone row on one belongs to both sides."""
+    if _BOUNDARIES not in sections or not sections[_BOUNDARIES].rows:
+        return [rows]
+    boundaries = np.unique(_records(draft, sections, _BOUNDARIES, 0)[0])
+    if (np.diff(rows.time_s) < 0).any():
+        return [rows]  # Refused later, with its line.
+    if len(boundaries) > MAX_SEGMENTS:
+        raise InputError(f"the file is over the limit of {MAX_SEGMENTS:,} segments.")
+    before = np.searchsorted(rows.time_s, boundaries - _SAME_S)
+    after = np.searchsorted(rows.time_s, boundaries + _SAME_S)
+    on = after > before
+    cuts = [(0, 0), *zip(before + on, after - on, strict=True), (len(rows.time_s), 0)]
+    return [rows.take(slice(start, end)) for (_, start), (end, _) in pairwise(cuts)]
+
+
+def _read_covariance(
+    draft: Draft, sections: _Sections, unit_km: float, frozen_at: Epoch | None
+) -> None:
+    key = next((key for key in _COVARIANCES if key in sections and sections[key].rows), None)
+    if key is None:
+        return
+    time_s, values = _records(draft, sections, key, _COVARIANCES[key])
+    area_km2 = parse_units(draft.options.units).get("area")
+    if area_km2 is None and unit_km != LENGTHS["m"]:
+        draft.warn(
+            "the covariance was left out: tools disagree on whether DistanceUnit applies to it. "
+            "Pass --units km2 or --units m2."
+        )
+        return
+    order = _value(sections, "covarianceformat")
+    if not order:
+        order = "uppertriangular" if values.shape[1] == 6 else "lowertriangular"
+        draft.warn(f"there is no CovarianceFormat, so {order[:5]} triangles were taken.")
+    if order not in ("lowertriangular", "uppertriangular", "lt", "ut"):
+        raise InputError(
+            f"the CovarianceFormat {order[:40]!r} is not known.",
+            "Use LowerTriangular or UpperTriangular.",
+            line=sections["covarianceformat"].line,
+        )
+    matrices = from_triangle(values, upper=order[0] == "u") * (area_km2 or unit_km**2)
+    axes = _value(sections, "covariancecoordinatesystem")
+    own = axes in ("", _value(sections, "coordinatesystem"))
+    try:
+        table = covariance_table(time_s, matrices, draft.frame if own else axes)
+    except InputError as error:
+        draft.warn(f"the covariance was left out: {error.cause}")
+        return
+    draft.covariances.append(thaw_covariance(table, frozen_at) if own and frozen_at else table)
+
+
+def _counts_from_liftoff(draft: Draft, rows: Rows) -> bool:
+    """Whether ScenarioEpoch can be lift-off: the rows start in a countdown or after the rise."""
+    start_s = rows.time_s[0]
+    if draft.origin is None:
+        return True
+    if start_s < 0:
+        return bool((height_km(rows.position_km[rows.time_s <= 0]) < FLYING_KM).all())
+    if start_s > 0 and height_km(rows.position_km[0]) > FLYING_KM:
+        draft.liftoff_caution = (
+            f"ScenarioEpoch was taken as lift-off, which puts the first row at MET {start_s:g} s."
+        )
+        return True
+    # Rows that start on the pad may do so at any time in the scenario.
+    velocity = None if rows.velocity_km_s is None else rows.velocity_km_s[0]
+    climb = 0.0 if velocity is None else velocity @ rows.position_km[0] / EQUATORIAL_RADIUS_KM
+    return bool(0 < start_s <= _CLIMB_OUT_S and (velocity is None or climb > _CLIMBING_KM_S))

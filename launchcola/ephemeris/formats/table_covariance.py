@@ -1,0 +1,70 @@
+"""A table's position covariance: three sigmas, three variances or six terms."""
+
+import numpy as np
+
+from launchcola.ephemeris.covariance import covariance_table
+from launchcola.ephemeris.draft import Draft
+from launchcola.ephemeris.formats.cells import Cells
+from launchcola.ephemeris.formats.columns import Column, only
+from launchcola.errors import InputError
+from launchcola.numerics.arrays import Floats
+
+_SIGMAS = ("sigma0", "sigma1", "sigma2")
+_VARIANCES = ("cov00", "cov11", "cov22")
+_TERMS = (*_VARIANCES, "cov10", "cov20", "cov21")
+
+
+def covariance_columns(columns: list[Column]) -> list[Column]:
+    """The columns of one whole covariance, or none."""
+    found = [column for column in columns if column.role.startswith(("sigma", "cov"))]
+    if len(found) < 2:
+        return []  # A lone `pit` or `cut` is something else.
+    for family in dict.fromkeys(column.role.split()[1] for column in found):
+        have = {c.role.split()[0] for c in found if c.role.endswith(family)}
+        for terms in (_TERMS, _VARIANCES, _SIGMAS):
+            if set(terms) <= have and (terms is _TERMS or not have & set(_TERMS[3:])):
+                return [column for term in terms if (column := only(found, f"{term} {family}"))]
+    raise InputError(
+        f"the columns {', '.join(repr(c.title) for c in found[:6])} are not a whole covariance.",
+        "Give sigma_r, sigma_t and sigma_n, or all of cov_rr, cov_tr, cov_tt, cov_nr, cov_nt and "
+        "cov_nn (or the same with x, y, z).",
+    )
+
+
+def read_covariance(
+    draft: Draft, cells: Cells, columns: list[Column], time_s: Floats, length_km: float | None
+) -> None:
+    """`length_km` is the positions' unit, which serves where the columns state none."""
+    sigmas = columns[0].kind == "length"
+    values = cells.stack(columns, length_km and length_km ** (1 if sigmas else 2))
+    given = ~np.isnan(values).all(axis=1)
+    wrong = np.isnan(values).any(axis=1) | (values[:, :3] < 0).any(axis=1)
+    if (rows := np.flatnonzero(given & wrong)).size:
+        raise InputError(
+            "the covariance has an empty cell or a negative sigma or variance.",
+            "Correct the row, or leave all its covariance cells empty.",
+            line=cells.lines[rows[0]],
+        )
+    values = values[given]
+    matrices = np.zeros((len(values), 3, 3))
+    for term, column in zip(_TERMS, (values**2 if sigmas else values).T, strict=False):
+        i, j = int(term[3]), int(term[4])
+        matrices[:, i, j] = matrices[:, j, i] = column
+    axes = _axes(draft, columns[0])
+    draft.notes.append(f"The covariance is in {axes.upper()} axes.")
+    draft.covariances.append(covariance_table(time_s[given], matrices, axes))
+
+
+def _axes(draft: Draft, column: Column) -> str:
+    family = column.role.split()[1]
+    if draft.options.covariance_frame:
+        return draft.options.covariance_frame
+    if family == "orbit":
+        return "RTN"
+    if column.tag and column.tag not in ("eci", "inertial"):
+        return column.tag
+    if family == "frame" and not (column.tag and draft.frame.rotates):
+        return draft.frame
+    raise InputError(
+        f"the axes of the column {column.title!r} are not stated.", "Give --covariance-frame."
+    )

@@ -1,0 +1,91 @@
+"""A table's times: MET, dates, or both."""
+
+import numpy as np
+
+from launchcola.earth.constants import DAY_S
+from launchcola.earth.dates import looks_like_date, parse_elapsed
+from launchcola.earth.time import MJD_TO_JD, Epoch
+from launchcola.earth.timescales import from_days, read_dates, time_scale
+from launchcola.ephemeris.draft import Draft
+from launchcola.ephemeris.formats.cells import Cells
+from launchcola.ephemeris.formats.columns import TIMES, Column
+from launchcola.errors import InputError
+from launchcola.numerics.arrays import Floats
+
+_DISAGREEMENT_S = 1.5
+
+
+def read_times(draft: Draft, cells: Cells, columns: list[Column]) -> Floats:
+    """Seconds from `draft.origin`. Where there is MET it rules, and dates only place its zero."""
+    columns = sorted(columns, key=lambda column: TIMES.index(column.role))
+    days = [c for c in columns if c.role in ("jd", "mjd")]
+    dates = [c for c in columns if c in cells.texts and looks_like_date(cells.texts[c][0])]
+    counts = [c for c in columns if c not in days + dates and c.role != "date"]
+    clock = None
+    if dates and not any(":" in cells.texts[c][0] or c.role != "date" for c in dates):
+        clock = next((c for c in counts if c in cells.texts and c.role == "time"), None)
+    counts = [c for c in counts if c is not clock and not c.tag]
+    if len(counts) > 1 and counts[0].role == counts[1].role:
+        raise InputError(
+            f"the columns {counts[0].title!r} and {counts[1].title!r} both give the time.",
+            "Take one out, or say which to use with --columns.",
+        )
+    dated = _dated(draft, cells, (dates + days)[0], clock) if dates or days else None
+    if dated and counts and not dated[1].any():
+        dated = None  # Only the day of the flight.
+    if counts:
+        met_s = _elapsed(cells, counts[0])
+        draft.elapsed = True
+        if dated and not draft.options.liftoff:
+            _place_zero(draft, met_s, *dated)
+        return met_s
+    if not dated:
+        first = cells.texts[columns[0]][0] if columns[0] in cells.texts else "a bare number"
+        raise InputError(
+            f"the column {columns[0].title!r} gives no date: it holds {first[:40]!r}.",
+            "Write times like 2026-03-01T14:30:00Z, or as seconds from lift-off under met_s.",
+            line=cells.lines[0],
+        )
+    first, time_s = dated
+    if draft.origin is None:
+        draft.origin = first
+    return time_s + (first - draft.origin)
+
+
+def _place_zero(draft: Draft, met_s: Floats, first: Epoch, time_s: Floats) -> None:
+    apart_s = np.abs(met_s - met_s[0] - time_s).max()
+    if apart_s > _DISAGREEMENT_S or abs(met_s[0]) > 1e9:
+        draft.warn(
+            f"the dates and the elapsed times differ by {apart_s:g} s: the dates were not used."
+        )
+    elif draft.origin is None:
+        draft.origin = first + -float(met_s[0])
+
+
+def _dated(
+    draft: Draft, cells: Cells, column: Column, clock: Column | None
+) -> tuple[Epoch, Floats]:
+    named = column.tag or (clock.tag if clock else "")
+    scale = time_scale(draft.options.time_scale or named or "UTC")
+    if scale != "UTC":
+        draft.notes.append(f"The dates are in {scale}.")
+    if column in cells.numbers:
+        day, share = np.divmod(cells.numbers[column] - MJD_TO_JD * (column.role == "jd"), 1.0)
+        return from_days(day, share * DAY_S, scale)
+    texts = cells.texts[column]
+    if clock:
+        texts = [f"{day} {time}" for day, time in zip(texts, cells.texts[clock], strict=True)]
+    return read_dates(texts, cells.lines, scale, draft.options.date_order)
+
+
+def _elapsed(cells: Cells, column: Column) -> Floats:
+    if column in cells.numbers:
+        return cells.numbers[column] * cells.factor(column, 1.0)
+    time_s = np.array([parse_elapsed(text) for text in cells.texts[column]], dtype=float)
+    if (wrong := np.flatnonzero(np.isnan(time_s))).size:
+        raise InputError(
+            f"the column {column.title!r} is {cells.texts[column][wrong[0]][:40]!r}, not a time.",
+            "Write seconds from lift-off, T+00:09:00, or a date like 2026-03-01T14:30:00Z.",
+            line=cells.lines[wrong[0]],
+        )
+    return time_s

@@ -1,0 +1,81 @@
+"""Which instant of a file is MET 0, and what lies before it."""
+
+import numpy as np
+
+from launchcola.earth.dates import parse_date
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.draft import Draft
+from launchcola.ephemeris.model import Segment
+from launchcola.ephemeris.physics import FLYING_KM, GROUND_KM, height_km
+from launchcola.ephemeris.segments import SAME_TIME_S, clip
+from launchcola.numerics.intervals import Interval
+
+# A launcher rises this far within about 15 s.
+_RISEN_KM = 0.1
+_LONG_HOLD_S = 25.0
+_LATEST_RISE_S = 600.0
+_LATEST_START_S = 1e7
+_SAY_WHEN = "Give the nominal lift-off with --liftoff."
+
+
+def choose_liftoff(draft: Draft, segments: list[Segment]) -> tuple[Epoch | None, float]:
+    """The nominal lift-off, if it has a date, and the file's time at it."""
+    first = segments[0]
+    if draft.options.liftoff:
+        liftoff = parse_date(draft.options.liftoff, draft.options.date_order)
+        draft.notes.append(f"The nominal lift-off is {liftoff}, as given.")
+        return liftoff, 0.0 if draft.origin is None else liftoff - draft.origin
+    if draft.origin is None:
+        return None, 0.0
+    if draft.elapsed:
+        draft.notes.append(f"The nominal lift-off is {draft.origin}, the file's time zero.")
+        if draft.liftoff_caution:
+            draft.warn(f"{draft.liftoff_caution} {_SAY_WHEN}")
+        return draft.origin, 0.0
+    start_s = float(first.time_s[0])
+    liftoff = draft.origin + start_s
+    draft.notes.append(f"The nominal lift-off is {liftoff}, the file's first epoch.")
+    if (height := height_km(first.position_km[0])) > FLYING_KM:
+        draft.warn(
+            f"the first epoch, {liftoff}, was taken as lift-off, but the body is then "
+            f"{height:,.0f} km up. If it left the ground earlier, every blackout is late by the "
+            f"difference. {_SAY_WHEN}"
+        )
+    return liftoff, start_s
+
+
+def after_liftoff(draft: Draft, segments: list[Segment]) -> list[Segment]:
+    """The flight from MET 0, once it is clear that what goes before is not flight."""
+    flown = [part for s in segments if (part := clip(s, Interval(0.0, np.inf)))]
+    if not flown:
+        raise draft.source.error(
+            "every row is before lift-off.", "Check the times, and --liftoff if it was given."
+        )
+    early = np.vstack([s.position_km[s.time_s < -SAME_TIME_S] for s in segments])
+    if len(early):
+        if (height := height_km(early).max()) > FLYING_KM:
+            draft.doubt(
+                f"the body is {height:,.0f} km up before lift-off, where it is not screened.",
+                "Count the times from lift-off, or correct --liftoff.",
+            )
+        draft.notes.append(f"Rows before lift-off were left out: {len(early):,}.")
+    _check_start(draft, flown[0])
+    return flown
+
+
+def _check_start(draft: Draft, first: Segment) -> None:
+    """Times of day, or a countdown, read as MET would put every blackout in the wrong place."""
+    start_s = first.time_s[0]
+    remedy = "Count the times from lift-off, or give dates and --liftoff."
+    if start_s > _LATEST_START_S:
+        raise draft.source.error(f"the first row is {start_s:,.0f} s after lift-off.", remedy)
+    height = height_km(first.position_km[:100_000])
+    risen = np.flatnonzero(height > height[0] + _RISEN_KM)
+    if height[0] > GROUND_KM or not risen.size or height.max() < FLYING_KM:
+        return
+    waiting_s = first.time_s[risen[0] - 1]
+    cause = f"the vehicle is still on the ground {waiting_s:,.0f} s after lift-off."
+    if waiting_s > _LATEST_RISE_S:
+        draft.doubt(cause, remedy)
+    elif waiting_s > _LONG_HOLD_S:
+        draft.warn(f"{cause} {remedy}")

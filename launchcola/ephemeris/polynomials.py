@@ -1,0 +1,102 @@
+"""Local polynomials through a table's rows, to derive velocities and to fill in coarse steps.
+
+Of the runs of neighbouring rows that could be used, each takes the one whose last term is least
+(the essentially non-oscillatory choice of Harten et al. 1987). In smooth flight that is the
+centred run. Beside a burn or a jump it is one that lies wholly to one side, so nothing rings.
+"""
+
+import numpy as np
+
+from launchcola.earth.frames import Frame
+from launchcola.ephemeris.accuracy import step_errors_km
+from launchcola.ephemeris.model import Segment
+from launchcola.numerics.arrays import Floats, Ints
+
+_DEGREE = 6
+_HERMITE_ROWS = 4
+_TARGET_KM = 0.0005
+# Past this the rows are most of an orbit apart, and no polynomial follows the motion.
+_HOPELESS_KM = 50.0
+_MAX_NEW_ROWS = 2_000_000
+
+
+def derive_velocity(time_s: Floats, position_km: Floats) -> tuple[Floats, Floats]:
+    """Velocities (n, 3) from positions alone, and an estimate (n,) of their error."""
+    count = len(time_s)
+    degree = min(_DEGREE, count - 1)
+    differences = [position_km]
+    for order in range(1, degree + 1):
+        width = time_s[order:] - time_s[:-order]
+        differences.append(np.diff(differences[-1], axis=0) / width[:, None])
+    roughness = np.linalg.norm(differences[-1], axis=1) + 1e-100
+    error = np.full(count, np.inf)
+    first = np.zeros(count, dtype=np.int64)
+    runs = np.arange(count - degree)
+    for place in range(degree + 1):
+        rows = runs + place
+        term = roughness.copy()
+        for other in set(range(degree + 1)) - {place}:
+            term *= np.abs(time_s[rows] - time_s[runs + other])
+        better = term < error[rows]
+        error[rows[better]], first[rows[better]] = term[better], runs[better]
+    value, slope = differences[-1][first], np.zeros_like(position_km)
+    for order in reversed(range(degree)):
+        lag = (time_s - time_s[first + order])[:, None]
+        value, slope = differences[order][first] + lag * value, value + lag * slope
+    return slope, error
+
+
+def refine(segment: Segment, frame: Frame) -> tuple[Segment, Floats]:
+    """The segment with rows put in, by Hermite interpolation of degree 7, until cubics suffice.
+
+    Also gives the estimated error that remains in each of the original steps.
+    """
+    time_s = segment.time_s
+    errors = step_errors_km(segment, frame)
+    coarse = np.flatnonzero((errors > 2 * _TARGET_KM) & (errors < _HOPELESS_KM))
+    pieces = np.ceil((errors[coarse] / _TARGET_KM) ** 0.25).astype(np.int64)
+    if len(time_s) < _HERMITE_ROWS or not 0 < pieces.sum() <= _MAX_NEW_ROWS:
+        return segment, errors
+    nodes, terms, errors[coarse] = _smoothest_runs(segment, coarse)
+    owner = np.repeat(np.arange(len(coarse)), pieces - 1)
+    nth = np.arange(len(owner)) - np.searchsorted(owner, owner) + 1
+    step = coarse[owner]
+    at = time_s[step] + (time_s[step + 1] - time_s[step]) * nth / pieces[owner]
+    value, slope = terms[owner, -1], np.zeros((len(owner), 3))
+    for order in reversed(range(nodes.shape[1] - 1)):
+        lag = (at - nodes[owner, order])[:, None]
+        value, slope = terms[owner, order] + lag * value, value + lag * slope
+    refined = Segment(
+        np.insert(time_s, step + 1, at),
+        np.insert(segment.position_km, step + 1, value, axis=0),
+        np.insert(segment.velocity_km_s, step + 1, slope, axis=0),
+    )
+    return refined, errors
+
+
+def _smoothest_runs(segment: Segment, steps: Ints) -> tuple[Floats, Floats, Floats]:
+    """For each step, the nodes and Newton coefficients of its best run, and their last term."""
+    time_s = segment.time_s
+    middle = (time_s[steps] + time_s[steps + 1]) / 2
+    choices = []
+    for back in range(_HERMITE_ROWS - 1):
+        first = np.clip(steps - back, 0, len(time_s) - _HERMITE_ROWS)
+        nodes, terms = _newton_form(segment, first[:, None] + np.arange(_HERMITE_ROWS))
+        reach = np.abs(middle[:, None] - nodes)
+        last = np.linalg.norm(terms[:, -1], axis=1) * reach.prod(axis=1) / reach.max(axis=1)
+        choices.append((nodes, terms, last))
+    nodes, terms, last = (np.stack(part) for part in zip(*choices, strict=True))
+    best = last.argmin(axis=0), np.arange(len(steps))
+    return nodes[best], terms[best], last[best]
+
+
+def _newton_form(segment: Segment, rows: Ints) -> tuple[Floats, Floats]:
+    """Divided differences with every node doubled, so that velocities are matched too."""
+    doubled = np.repeat(rows, 2, axis=1)
+    nodes, terms = segment.time_s[doubled], segment.position_km[doubled]
+    terms[:, 2::2] = np.diff(terms[:, ::2], axis=1) / np.diff(nodes[:, ::2])[..., None]
+    terms[:, 1::2] = segment.velocity_km_s[rows]
+    for order in range(2, nodes.shape[1]):
+        width = nodes[:, order:] - nodes[:, :-order]
+        terms[:, order:] = np.diff(terms[:, order - 1 :], axis=1) / width[..., None]
+    return nodes, terms

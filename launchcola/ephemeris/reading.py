@@ -1,0 +1,151 @@
+"""Read a trajectory or an ephemeris, in whichever format its content shows."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from launchcola.earth.dates import parse_date
+from launchcola.earth.frames import Frame
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.covariance import first_impossible, join_covariances
+from launchcola.ephemeris.draft import Draft
+from launchcola.ephemeris.formats import itc, oem, oem_xml, stk, table
+from launchcola.ephemeris.liftoff import after_liftoff, choose_liftoff
+from launchcola.ephemeris.model import Ephemeris, Segment
+from launchcola.ephemeris.options import TrajectoryOptions
+from launchcola.ephemeris.physics import check_rows
+from launchcola.ephemeris.polynomials import refine
+from launchcola.ephemeris.segments import NOTABLE_KM, clip, make_segment, split_rows, warn_of_breaks
+from launchcola.errors import InputError
+from launchcola.files.reading import Source, StrPath, read_source
+from launchcola.files.workbook import is_workbook
+
+_MESSAGES = (oem, oem_xml, stk, itc)
+_TABLE_OPTIONS = ("columns", "time_scale", "covariance_frame", "sheet")
+
+
+def read_trajectory(path: StrPath | Source, options: TrajectoryOptions | None = None) -> Ephemeris:
+    """A launch trajectory against MET, in the file's own frame.
+
+    Its `epoch` is the nominal lift-off, if that has a date. `notes` say how the file was read.
+    """
+    with _drafted(path, options) as draft:
+        segments = _segments(draft, refined=False)
+        liftoff, zero_s = choose_liftoff(draft, segments)
+        segments = [replace(segment, time_s=segment.time_s - zero_s) for segment in segments]
+        return _finish(draft, after_liftoff(draft, segments), liftoff, zero_s)
+
+
+def read_ephemeris(path: StrPath | Source, options: TrajectoryOptions | None = None) -> Ephemeris:
+    """An orbiting object's ephemeris, in seconds from its `epoch`.
+
+    Coarse steps are filled in, so that cubic interpolation is good to about a metre.
+    """
+    with _drafted(path, options) as draft:
+        if draft.origin is None and draft.options.liftoff:
+            draft.origin = parse_date(draft.options.liftoff, draft.options.date_order)
+        if draft.origin is None:
+            raise InputError(
+                "the times have no date, so the object cannot be placed in orbit.",
+                "Give a file with dates, or the date of time zero with --liftoff.",
+            )
+        return _finish(draft, _segments(draft, refined=True), draft.origin, 0.0)
+
+
+def is_ephemeris(source: Source) -> bool:
+    """Whether the content is an ephemeris or a table of states, rather than element sets."""
+    return (
+        is_workbook(source)
+        or any(form.recognises(source) for form in _MESSAGES)
+        or table.recognises(source)
+    )
+
+
+def _reader(source: Source) -> Callable[[Draft], None]:
+    if not is_workbook(source):
+        for form in _MESSAGES:
+            if form.recognises(source):
+                return form.read
+    return table.read
+
+
+@contextmanager
+def _drafted(path: StrPath | Source, options: TrajectoryOptions | None) -> Iterator[Draft]:
+    """The file's content, in a block where every error names the file."""
+    source = path if isinstance(path, Source) else read_source(path)
+    draft = Draft(source, options or TrajectoryOptions())
+    try:
+        if draft.options.frame:
+            Frame.named(draft.options.frame)
+        read = _reader(source)
+        read(draft)
+        unused = [name for name in _TABLE_OPTIONS if getattr(draft.options, name)]
+        unused += ["units"] if draft.options.units and read is not stk.read else []
+        if unused and read is not table.read:
+            flags = ", ".join(f"--{name.replace('_', '-')}" for name in unused)
+            draft.notes.append(f"The file describes itself, so {flags} did not apply.")
+        yield draft
+    except InputError as error:
+        error.source = error.source or source.name
+        raise
+
+
+def _segments(draft: Draft, *, refined: bool) -> list[Segment]:
+    """Checked segments in the draft's frame, on the file's own times."""
+    runs = split_rows(draft)
+    if draft.options.ignore_velocity:
+        runs = [replace(rows, velocity_km_s=None) for rows in runs]
+    if any(rows.velocity_km_s is None for rows in runs):
+        draft.notes.append("Velocities were derived from the positions.")
+    check_rows(draft, runs)
+    segments = []
+    worst = (0.0, 0.0)
+    for rows in runs:
+        segment: Segment | None = make_segment(draft, rows)
+        frame = rows.frame or draft.frame
+        if segment and refined and not draft.cubic:
+            segment, errors = refine(segment, frame)
+            worst = max(worst, (errors.max(), rows.time_s[errors.argmax()]))
+            if len(segment.time_s) > len(rows.time_s):
+                draft.notes.append("Coarse steps were filled in by interpolation of degree 7.")
+        if segment and rows.usable:
+            segment = clip(segment, rows.usable)
+        if segment:
+            segments += Ephemeris((segment,), frame, draft.origin).in_frame(draft.frame).segments
+    if worst[0] > NOTABLE_KM:
+        draft.warn(
+            f"the steps are coarse: between rows the path may be off by about {worst[0]:.2g} km, "
+            f"at worst {worst[1]:,.0f} s after {draft.origin}."
+        )
+    if not segments:
+        raise InputError("no state lies between the usable start and stop times.")
+    return sorted(segments, key=lambda segment: segment.time_s[0])
+
+
+def _finish(draft: Draft, segments: list[Segment], epoch: Epoch | None, zero_s: float) -> Ephemeris:
+    warn_of_breaks(draft, segments)
+    ephemeris = Ephemeris(
+        tuple(segments), draft.frame, epoch, None, draft.name, draft.object_id, draft.source.record
+    )
+    tables = [replace(part, time_s=part.time_s - zero_s) for part in draft.covariances]
+    for part in tables:
+        if (row := first_impossible(part)) is not None:
+            draft.warn(
+                f"the covariance was left out: at {part.time_s[row]:g} s it is not positive "
+                "semi-definite. Check the order of its terms."
+            )
+            tables = []
+            break
+    span = ephemeris.span
+    times = np.concatenate([[], *(part.time_s for part in tables)])
+    if times.size and (times.max() < span.start_s or times.min() > span.end_s):
+        draft.warn("the covariance was left out: its times are outside those of the states.")
+        tables = []
+    return replace(
+        ephemeris,
+        covariance=join_covariances(ephemeris, tables),
+        notes=tuple(dict.fromkeys(draft.notes)),
+        warnings=tuple(draft.warnings),
+    )

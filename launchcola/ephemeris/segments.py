@@ -1,0 +1,125 @@
+"""From a file's rows to segments: where they break, and their velocities."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from launchcola.ephemeris.draft import Draft, Rows
+from launchcola.ephemeris.model import Segment
+from launchcola.ephemeris.polynomials import derive_velocity
+from launchcola.numerics.intervals import Interval
+
+MAX_SEGMENTS = 10_000
+MAX_TIME_S = 1e10
+SAME_TIME_S = 1e-7
+# Interpolation errors over this are stated as the file is read.
+NOTABLE_KM = 0.05
+_JUMP_KM = 1.0
+# A velocity error e at both ends of a step h moves its cubic by up to e h / 4.
+_SWAY = 0.25
+
+
+def split_rows(draft: Draft) -> list[Rows]:
+    """Runs of two or more rows whose times ascend. A time that repeats starts a new run."""
+    runs: list[Rows] = []
+    for block in draft.blocks:
+        runs += _split_block(draft, block)
+        if len(runs) > MAX_SEGMENTS:
+            break
+    _limit_segments(draft, len(runs))
+    whole = sorted((run for run in runs if len(run.time_s) > 1), key=lambda run: run.time_s[0])
+    if not whole:
+        raise draft.source.error(
+            "there are fewer than two states to interpolate between.",
+            "A trajectory needs rows at two or more times.",
+        )
+    ends = np.array([run.time_s[[0, -1]] for run in whole])
+    for run in runs:
+        if len(run.time_s) == 1 and np.abs(ends - run.time_s[0]).min() > SAME_TIME_S:
+            draft.warn("a segment with only one state was left out.", run.line(0))
+    return whole
+
+
+def _limit_segments(draft: Draft, count: int) -> None:
+    if count > MAX_SEGMENTS:
+        raise draft.source.error(f"the file is over the limit of {MAX_SEGMENTS:,} segments.")
+
+
+def _split_block(draft: Draft, rows: Rows) -> list[Rows]:
+    if not len(rows.time_s):
+        return []
+    if (far := np.flatnonzero(np.abs(rows.time_s) > MAX_TIME_S)).size:
+        raise draft.source.error(
+            f"a time of {rows.time_s[far[0]]:g} s is not possible.", line=rows.line(far[0])
+        )
+    step = np.diff(rows.time_s)
+    if (back := np.flatnonzero(step < -SAME_TIME_S)).size:
+        raise draft.source.error(
+            f"the time goes back by {-step[back[0]]:g} s from the row before.",
+            "Put the rows in time order, with one body in each file.",
+            rows.line(back[0] + 1),
+        )
+    copy = (step <= SAME_TIME_S) & ~np.diff(rows.position_km, axis=0).any(axis=1)
+    if rows.velocity_km_s is not None:
+        copy &= ~np.diff(rows.velocity_km_s, axis=0).any(axis=1)
+    if copy.any():
+        rows = rows.take(np.flatnonzero(np.append(True, ~copy)))
+    cuts = np.flatnonzero(np.diff(rows.time_s) <= SAME_TIME_S) + 1
+    if len(cuts) > max(10, len(rows.time_s) // 4):
+        raise draft.source.error(
+            f"{len(cuts):,} rows repeat a time with another state, too many for staging.",
+            "Give the times more decimals, and put each body in a file of its own.",
+            rows.line(cuts[0]),
+        )
+    _limit_segments(draft, len(cuts) + 1)
+    return [rows.take(slice(a, b)) for a, b in pairwise([0, *cuts, len(rows.time_s)])]
+
+
+def make_segment(draft: Draft, rows: Rows) -> Segment:
+    if rows.velocity_km_s is not None:
+        return Segment(rows.time_s, rows.position_km, rows.velocity_km_s)
+    velocity, error = derive_velocity(rows.time_s, rows.position_km)
+    sway_km = _SWAY * np.diff(rows.time_s) * np.maximum(error[:-1], error[1:])
+    if sway_km.max() > NOTABLE_KM:
+        draft.warn(
+            "the positions are too sparse or rough to give good velocities: between rows the "
+            f"path may be off by about {sway_km.max():.2g} km.",
+            rows.line(int(sway_km.argmax())),
+        )
+    return Segment(rows.time_s, rows.position_km, velocity)
+
+
+def clip(segment: Segment, span: Interval) -> Segment | None:
+    """The part of the same curve that lies in `span`, if any."""
+    start, end = max(span.start_s, segment.time_s[0]), min(span.end_s, segment.time_s[-1])
+    if end - start <= SAME_TIME_S:
+        return None
+    if start - segment.time_s[0] <= SAME_TIME_S and segment.time_s[-1] - end <= SAME_TIME_S:
+        return segment
+    inner = (segment.time_s > start + SAME_TIME_S) & (segment.time_s < end - SAME_TIME_S)
+    position, velocity = segment.states(np.array([start, end]))
+    return Segment(
+        np.concatenate([[start], segment.time_s[inner], [end]]),
+        np.vstack([position[0], segment.position_km[inner], position[1]]),
+        np.vstack([velocity[0], segment.velocity_km_s[inner], velocity[1]]),
+    )
+
+
+def warn_of_breaks(draft: Draft, segments: list[Segment]) -> None:
+    """Time between segments is not covered, and a long jump is seldom meant."""
+    gaps, jumps = [], []
+    for before, after in pairwise(segments):
+        end, start = before.time_s[-1], after.time_s[0]
+        if start - end > SAME_TIME_S:
+            gaps.append((start - end, end))
+        else:
+            position = before.states(after.time_s[:1])[0][0]
+            jumps.append((float(np.linalg.norm(after.position_km[0] - position)), start))
+    if gaps:
+        draft.warn(
+            f"the segments leave {sum(length for length, _ in gaps):g} s uncovered, first from "
+            f"{gaps[0][1]:g} s. Nothing is screened there."
+        )
+    if jumps and max(jumps)[0] > _JUMP_KM:
+        jump_km, at_s = max(jumps)
+        draft.warn(f"the position jumps {jump_km:,.1f} km between segments at {at_s:g} s.")

@@ -1,0 +1,210 @@
+"""Write an ephemeris as a CCSDS OEM or a plain table, with every digit, so that it reads back."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, pairwise
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+import numpy as np
+
+from launchcola.earth.frames import Frame
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.formats.columns import PLAIN
+from launchcola.ephemeris.formats.oem_blocks import LIFTOFF_COMMENT
+from launchcola.ephemeris.formats.oem_xml import COVARIANCE_TAGS, STATE_TAGS
+from launchcola.ephemeris.model import Ephemeris, Segment
+from launchcola.errors import InputError
+from launchcola.files.reading import StrPath
+from launchcola.files.writing import atomic_file
+from launchcola.numerics.arrays import Floats
+
+FORMATS = ("csv", "oem", "oem-xml")
+_SUFFIXES = {".csv": "csv", ".oem": "oem", ".kvn": "oem", ".xml": "oem-xml"}
+
+
+def write_ephemeris(
+    ephemeris: Ephemeris, path: StrPath, format: str | None = None, *, comments: Sequence[str] = ()
+) -> None:
+    """Write in one of FORMATS, by default the one that the file's suffix implies.
+
+    A table keeps only the position block of a covariance.
+    """
+    format = format or _SUFFIXES.get(Path(path).suffix.lower())
+    if format not in FORMATS:
+        raise InputError(
+            "the format to write is not known.",
+            f"End the name in .csv, .oem or .xml, or choose one of {', '.join(FORMATS)}.",
+            source=str(path),
+        )
+    remarks = [_one_line(line) for comment in comments for line in comment.splitlines()]
+    lines = {"csv": _table, "oem": _kvn, "oem-xml": _xml}[format](ephemeris, remarks)
+    with atomic_file(path) as file:
+        while chunk := list(islice(lines, 10_000)):
+            file.write("".join(f"{line}\n" for line in chunk).encode("utf-8"))
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def _texts(values: Floats) -> Iterator[list[str]]:
+    """Rows of the shortest numerals that read back exactly."""
+    return ([repr(value) for value in row.tolist()] for row in values)
+
+
+def _covariance_rows(ephemeris: Ephemeris) -> list[tuple[Floats, Floats]]:
+    """Each segment's covariance. At a boundary with two matrices, each side has its own."""
+    table = ephemeris.covariance
+    if table is None:
+        return [(np.empty(0), np.empty((0, 3, 3)))] * len(ephemeris.segments)
+    starts = np.array([segment.time_s[0] for segment in ephemeris.segments[1:]])
+    owner = np.searchsorted(starts, table.time_s, side="right")
+    owner -= np.append(np.diff(table.time_s) == 0, False) & np.isin(table.time_s, starts)
+    chosen = (owner == index for index in range(len(ephemeris.segments)))
+    return [(table.time_s[rows], table.matrices[rows]) for rows in chosen]
+
+
+def _table(ephemeris: Ephemeris, remarks: list[str]) -> Iterator[str]:
+    about = {
+        "name": _one_line(ephemeris.name),
+        "object_id": ephemeris.object_id,
+        "frame": None if ephemeris.frame is Frame.ITRF else ephemeris.frame,
+        "liftoff": ephemeris.epoch,
+    }
+    # A comma or quote in a remark would start a cell, which a spreadsheet may run as a formula.
+    for remark in (*remarks, *(f"{key}: {value}" for key, value in about.items() if value)):
+        risky = any(mark in remark for mark in ",;") and any(mark in remark for mark in "=+@-")
+        yield '"# {}"'.format(remark.replace('"', '""')) if risky else f"# {remark}"
+    labelled = not all(_is_jump(a, b) for a, b in pairwise(ephemeris.segments))
+    yield ",".join([*PLAIN, *["segment"] * labelled, *_covariance_titles(ephemeris)])
+    covariances = _covariance_rows(ephemeris)
+    for index, (segment, (times, matrices)) in enumerate(
+        zip(ephemeris.segments, covariances, strict=True), 1
+    ):
+        inside = (times >= segment.time_s[0]) & (times <= segment.time_s[-1])
+        terms = dict(zip(times.tolist(), _texts(matrices[:, *np.tril_indices(3)]), strict=True))
+        blank = [""] * (6 if ephemeris.covariance else 0)
+        states = _with_rows_at(segment, times[inside])
+        for time_s, row in zip(states[:, 0].tolist(), _texts(states), strict=True):
+            yield ",".join([*row, *[str(index)] * labelled, *terms.get(time_s, blank)])
+
+
+def _is_jump(before: Segment, after: Segment) -> bool:
+    """Whether a repeated time is enough to mark the boundary."""
+    changed = (before.position_km[-1] != after.position_km[0]).any() or (
+        before.velocity_km_s[-1] != after.velocity_km_s[0]
+    ).any()
+    return bool(changed and before.time_s[-1] == after.time_s[0] and len(after.time_s) > 4)
+
+
+def _covariance_titles(ephemeris: Ephemeris) -> list[str]:
+    if ephemeris.covariance is None:
+        return []
+    frame = ephemeris.covariance.frame
+    axes, tag = ("xyz", f"_{frame.lower()}") if frame else ("rtn", "")
+    return [f"cov_{axes[i]}{axes[j]}{tag}_km2" for i, j in zip(*np.tril_indices(3), strict=True)]
+
+
+def _states(segment: Segment) -> Floats:
+    return np.column_stack([segment.time_s, segment.position_km, segment.velocity_km_s])
+
+
+def _with_rows_at(segment: Segment, time_s: Floats) -> Floats:
+    """Rows put in on the same cubics leave the curve as it was."""
+    new = np.setdiff1d(time_s, segment.time_s)
+    rows = np.column_stack([new, *segment.states(new)])
+    return np.insert(_states(segment), np.searchsorted(segment.time_s, new), rows, axis=0)
+
+
+@dataclass(frozen=True)
+class _Part:
+    """An OEM segment as text: each state and covariance is its epoch and its numbers."""
+
+    meta: dict[str, str]
+    states: Iterable[tuple[str, list[str]]]
+    covariances: list[tuple[str, list[str]]]
+    axes: str
+
+
+def _stamp(epoch: Epoch | None, time_s: float) -> str:
+    if epoch:
+        whole, _, fraction = (epoch + time_s).iso()[:-1].partition(".")
+    else:
+        seconds, nanoseconds = divmod(round(abs(time_s) * 1e9), 10**9)
+        day, hour, minute = seconds // 86400, seconds // 3600 % 24, seconds // 60 % 60
+        whole = f"{'-' * (time_s < 0)}0000-{day:03d}T{hour:02d}:{minute:02d}:{seconds % 60:02d}"
+        fraction = f"{nanoseconds:09d}".rstrip("0")
+    return f"{whole}.{fraction:0<3}"
+
+
+def _header(ephemeris: Ephemeris, remarks: list[str]) -> list[tuple[str, str]]:
+    if ephemeris.epoch and ephemeris.span.start_s != 0:
+        remarks = [*remarks, f"{LIFTOFF_COMMENT} {ephemeris.epoch}"]
+    made = [("CREATION_DATE", Epoch.now().iso(0)[:-1]), ("ORIGINATOR", "LAUNCHCOLA")]
+    return [*(("COMMENT", remark) for remark in remarks), *made]
+
+
+def _parts(ephemeris: Ephemeris) -> Iterator[_Part]:
+    epoch, table = ephemeris.epoch, ephemeris.covariance
+    for segment, (times, matrices) in zip(
+        ephemeris.segments, _covariance_rows(ephemeris), strict=True
+    ):
+        meta = {
+            "OBJECT_NAME": _one_line(ephemeris.name) or "UNKNOWN",
+            "OBJECT_ID": "UNKNOWN" if ephemeris.object_id is None else str(ephemeris.object_id),
+            "CENTER_NAME": "EARTH",
+            "REF_FRAME": ephemeris.frame,
+            "TIME_SYSTEM": "UTC" if epoch else "MET",
+            "START_TIME": _stamp(epoch, segment.span.start_s),
+            "STOP_TIME": _stamp(epoch, segment.span.end_s),
+            "INTERPOLATION": "HERMITE",
+            "INTERPOLATION_DEGREE": "3",
+        }
+        full = np.zeros((len(times), 6, 6))
+        full[:, : matrices.shape[1], : matrices.shape[1]] = matrices
+        stamps = (_stamp(epoch, time_s) for time_s in segment.time_s.tolist())
+        covariance_stamps = (_stamp(epoch, time_s) for time_s in times.tolist())
+        yield _Part(
+            meta,
+            zip(stamps, _texts(_states(segment)[:, 1:]), strict=True),
+            list(zip(covariance_stamps, _texts(full[:, *np.tril_indices(6)]), strict=True)),
+            table.frame if table and table.frame else "RTN",
+        )
+
+
+def _kvn(ephemeris: Ephemeris, remarks: list[str]) -> Iterator[str]:
+    yield "CCSDS_OEM_VERS = 2.0"
+    for key, value in _header(ephemeris, remarks):
+        yield f"COMMENT {value}" if key == "COMMENT" else f"{key} = {value}"
+    for part in _parts(ephemeris):
+        meta = (f"{key} = {value}" for key, value in part.meta.items())
+        yield from ("", "META_START", *meta, "META_STOP", "")
+        yield from (" ".join([stamp, *row]) for stamp, row in part.states)
+        if part.covariances:
+            yield from ("", "COVARIANCE_START")
+            for stamp, terms in part.covariances:
+                yield from (f"EPOCH = {stamp}", f"COV_REF_FRAME = {part.axes}")
+                yield from (" ".join(terms[a:b]) for a, b in pairwise((0, 1, 3, 6, 10, 15, 21)))
+            yield "COVARIANCE_STOP"
+
+
+def _elements(pairs: Iterable[tuple[str, str]]) -> str:
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for tag, text in pairs)
+
+
+def _xml(ephemeris: Ephemeris, remarks: list[str]) -> Iterator[str]:
+    yield '<?xml version="1.0" encoding="UTF-8"?>'
+    yield '<oem id="CCSDS_OEM_VERS" version="2.0">'
+    yield from (f"<header>{_elements(_header(ephemeris, remarks))}</header>", "<body>")
+    for part in _parts(ephemeris):
+        yield from ("<segment>", f"<metadata>{_elements(part.meta.items())}</metadata>", "<data>")
+        for stamp, row in part.states:
+            pairs = zip(("EPOCH", *STATE_TAGS), (stamp, *row), strict=True)
+            yield f"<stateVector>{_elements(pairs)}</stateVector>"
+        for stamp, terms in part.covariances:
+            tags = ("EPOCH", "COV_REF_FRAME", *COVARIANCE_TAGS)
+            pairs = zip(tags, (stamp, part.axes, *terms), strict=True)
+            yield f"<covarianceMatrix>{_elements(pairs)}</covarianceMatrix>"
+        yield from ("</data>", "</segment>")
+    yield from ("</body>", "</oem>")
