@@ -12,7 +12,7 @@ from launchcola.errors import LaunchColaError
 from launchcola.version import __version__
 
 COMMANDS = (
-    *("demo", "blackout", "init", "run", "check", "rerun", "diff", "verify"),
+    *("demo", "blackout", "init", "run", "check", "rerun", "diff", "verify", "rules"),
     *("report", "explain", "trajectory", "catalog", "screen", "circular", "pc"),
 )
 

@@ -1,0 +1,113 @@
+"""States of catalogue objects, from `sgp4` or from an object's own ephemeris."""
+
+from itertools import pairwise
+
+import numpy as np
+from sgp4.api import WGS72, Satrec, SatrecArray
+
+from launchcola.catalog.model import Catalog
+from launchcola.earth.constants import DAY_S
+from launchcola.earth.frames import Frame, transform
+from launchcola.earth.time import MJD_TO_JD, Epoch, leap_seconds, tai_minus_utc
+from launchcola.numerics.arrays import Floats, Ints
+
+# SGP4's own Earth (WGS-72).
+MU_KM3_S2 = 398600.8
+RADIUS_KM = 6378.135
+J2 = 0.001082616
+J3 = -0.00000253881
+
+_SGP4_DAY_ZERO_MJD = 33281
+_ELEMENTS = (
+    *("bstar", "ndot", "nddot", "eccentricity", "arg_perigee"),
+    *("inclination", "mean_anomaly", "mean_motion", "node"),
+)
+_FAILURES = {
+    1: "SGP4 error 1: drag has driven the eccentricity out of range",
+    2: "SGP4 error 2: the mean motion is not positive",
+    3: "SGP4 error 3: the perturbed eccentricity is out of range",
+    4: "SGP4 error 4: the semi-latus rectum is negative",
+    6: "SGP4 error 6: decayed",
+}
+
+
+class Propagator:
+    """TEME states in km and km/s, at seconds after `epoch`. A state that fails is NaN.
+
+    `sgp4` writes to an element set as it works, so each thread needs a propagator of its own.
+    """
+
+    def __init__(self, catalog: Catalog, epoch: Epoch) -> None:
+        self.catalog = catalog
+        self.epoch = epoch
+        self.tabulated = np.isin(catalog.object_ids, list(catalog.ephemerides))
+        mjd, self._midnight_s = epoch.utc()
+        self._jd = mjd + MJD_TO_JD
+        self.satellites = _satellites(catalog, tai_minus_utc(mjd))
+
+    def grid_states(self, rows: Ints, time_s: Floats) -> tuple[Floats, Floats]:
+        """Positions and velocities (rows, times, 3) of every object at every time."""
+        if not len(rows) or not len(time_s):
+            return np.empty((len(rows), len(time_s), 3)), np.empty((len(rows), len(time_s), 3))
+        satellites = SatrecArray([self.satellites[row] for row in rows.tolist()])
+        errors, position, velocity = satellites.sgp4(*self._dates(time_s))
+        if errors.any():
+            position[errors != 0] = velocity[errors != 0] = np.nan
+        for place in np.flatnonzero(self.tabulated[rows]):
+            position[place], velocity[place] = self._from_table(rows[place], time_s)
+        return position, velocity
+
+    def states(self, rows: Ints, time_s: Floats) -> tuple[Floats, Floats]:
+        """Positions and velocities (n, 3) of object rows[k] at time_s[k]. Quickest by row."""
+        if not len(rows):
+            return np.empty((0, 3)), np.empty((0, 3))
+        day, fraction = self._dates(time_s)
+        cuts = [0, *(np.flatnonzero(np.diff(rows)) + 1).tolist(), len(rows)]
+        runs = list(zip(rows[cuts[:-1]].tolist(), pairwise(cuts), strict=True))
+        parts = [self.satellites[row].sgp4_array(day[a:b], fraction[a:b]) for row, (a, b) in runs]
+        errors, position, velocity = map(np.concatenate, zip(*parts, strict=True))
+        position[errors != 0] = velocity[errors != 0] = np.nan
+        for run in np.flatnonzero(self.tabulated[rows[cuts[:-1]]]):
+            row, (a, b) = runs[run]
+            position[a:b], velocity[a:b] = self._from_table(row, time_s[a:b])
+        return position, velocity
+
+    def failure(self, row: int, time_s: float) -> str:
+        """Why the object has no state at a time when it came out NaN."""
+        if self.tabulated[row]:
+            return "its ephemeris has no data"
+        code = self.satellites[row].sgp4(self._jd, (self._midnight_s + time_s) / DAY_S)[0]
+        return _FAILURES.get(code, "SGP4 gives no position")
+
+    def _dates(self, time_s: Floats) -> tuple[Floats, Floats]:
+        return np.full(len(time_s), self._jd), (self._midnight_s + time_s) / DAY_S
+
+    def _from_table(self, row: int, time_s: Floats) -> tuple[Floats, Floats]:
+        table = self.catalog.ephemerides[int(self.catalog.object_ids[row])]
+        if table.epoch is None:
+            return np.full((len(time_s), 3), np.nan), np.full((len(time_s), 3), np.nan)
+        states = table.states(time_s + (self.epoch - table.epoch))
+        return transform(*states, table.frame, Frame.TEME, self.epoch, time_s)
+
+
+def _satellites(catalog: Catalog, leap_s: int) -> list[Satrec]:
+    """Element sets whose epochs are moved by any leap seconds since, so that time is elapsed."""
+    objects = catalog.objects
+    days, offsets = map(np.array, leap_seconds())
+    then_s = offsets[np.maximum(np.searchsorted(days, objects["epoch_mjd"], side="right") - 1, 0)]
+    epochs = objects["epoch_mjd"] - _SGP4_DAY_ZERO_MJD + objects["epoch_fraction"]
+    fractions = objects["epoch_fraction"] + (then_s - leap_s) / DAY_S
+    columns = (
+        objects["epoch_mjd"] + MJD_TO_JD,
+        fractions,
+        epochs,
+        *(objects[n] for n in _ELEMENTS),
+    )
+    satellites = []
+    for day, fraction, *elements in zip(*(column.tolist() for column in columns), strict=True):
+        satellite = Satrec()
+        # The catalogue number plays no part, and `sgp4` refuses long ones.
+        satellite.sgp4init(WGS72, "i", 0, *elements)
+        satellite.jdsatepoch, satellite.jdsatepochF = day, fraction
+        satellites.append(satellite)
+    return satellites

@@ -1,0 +1,68 @@
+"""Warnings about what an analysis of these flights cannot vouch for."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, MU_KM3_S2
+from launchcola.earth.orientation import orientation_warning
+from launchcola.ephemeris.model import Ephemeris
+from launchcola.launch.body import Body
+from launchcola.launch.flight import Flight
+from launchcola.launch.window import Window
+from launchcola.risk.rules import Rules
+
+_SMALLEST_GAP_S = 0.01
+
+
+def flight_warnings(
+    bodies: Sequence[Body], flights: Sequence[Flight], window: Window, rules: Rules
+) -> Iterator[str]:
+    screened = {flight.name for flight in flights}
+    for body in bodies:
+        if body.name in screened:
+            yield from _coverage_warnings(body, rules)
+        elif body.valid and (body.valid[0] > window.duration_s or body.valid[1] < 0):
+            yield f"{body.name} is valid for no part of this window, so it was not screened."
+        else:
+            yield f"{body.name} stays below {rules.floor_km:g} km, so these rules do not screen it."
+    if earth_fixed := [flight for flight in flights if flight.frame.rotates]:
+        start = window.open + min(flight.span.start_s for flight in earth_fixed)
+        end = window.open + max(flight.span.end_s for flight in earth_fixed)
+        if warning := orientation_warning(start, end, max(f.highest_km for f in earth_fixed)):
+            yield warning
+
+
+def _coverage_warnings(body: Body, rules: Rules) -> Iterator[str]:
+    table = body.trajectory
+    spans = sorted(segment.span for segment in table.segments)
+    for before, after in pairwise(spans):
+        if after.start_s - before.end_s > _SMALLEST_GAP_S:
+            yield (
+                f"{body.name} has no trajectory from MET {before.end_s:g} s to "
+                f"{after.start_s:g} s. That part of the flight is not screened."
+            )
+    if table.span.end_s < rules.orbital_coverage_s and _ends_in_orbit(table):
+        yield (
+            f"{body.name} is in orbit when its table ends at MET {table.span.end_s:g} s, but the "
+            f"rules ask for {rules.orbital_coverage_s / 3600:g} hours from lift-off. "
+            "`launchcola trajectory extend` can coast it that far."
+        )
+    first = min(table.segments, key=lambda segment: segment.span)
+    height_km = float(np.linalg.norm(first.position_km[0])) - EQUATORIAL_RADIUS_KM
+    if rules.floor_km is not None and height_km > rules.floor_km:
+        yield (
+            f"{body.name} starts about {height_km:.0f} km up, at MET {first.span.start_s:g} s. "
+            f"The rules screen from {rules.floor_km:g} km: another body must cover the climb."
+        )
+
+
+def _ends_in_orbit(table: Ephemeris) -> bool:
+    """Whether the last state's perigee is above the ground."""
+    last = max(table.segments, key=lambda segment: segment.span.end_s)
+    position = last.position_km[-1]
+    velocity = last.velocity_km_s[-1] + np.cross([0, 0, table.frame.spin_rad_s], position)
+    semi_latus = np.sum(np.cross(position, velocity) ** 2) / MU_KM3_S2
+    energy = velocity @ velocity / MU_KM3_S2 - 2 / np.linalg.norm(position)
+    return bool(semi_latus / (1 + np.sqrt(max(1 + semi_latus * energy, 0))) > EQUATORIAL_RADIUS_KM)

@@ -1,0 +1,181 @@
+"""The curves behind a blackout, for plots and for analysts (Woodburn 1998, figures 4 and 7)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from launchcola.catalog.model import Catalog
+from launchcola.catalog.sampling import Propagator
+from launchcola.earth.frames import Frame, rotation
+from launchcola.earth.geodesy import to_geodetic
+from launchcola.errors import InputError
+from launchcola.launch.analysis import Conjunction
+from launchcola.launch.approach import Groups, nearest_within, object_axes, states_at
+from launchcola.launch.batch import longest_cell_s
+from launchcola.launch.body import Body
+from launchcola.launch.cell import Cells
+from launchcola.launch.flight import Flight, prepare_flight
+from launchcola.launch.regions import find_regions
+from launchcola.launch.search import search_catalog
+from launchcola.launch.solver import solve_cells
+from launchcola.launch.tracks import fit_tracks
+from launchcola.launch.window import Window
+from launchcola.numerics.arrays import Floats
+from launchcola.numerics.intervals import Interval, clip
+from launchcola.numerics.ragged import expand_ranges
+from launchcola.risk.keepout import KeepOut
+from launchcola.risk.rules import Rules
+
+_TRACK_S = 30.0
+_EVEN_POINTS = 1500
+_DIP_POINTS = 41
+_DIP_KM = 250.0
+_REGION_POINTS = 201
+
+
+@dataclass(frozen=True, eq=False)
+class RangeCurve:
+    """At each MET, the least range that any lift-off gives, and that lift-off. NaN if unknown."""
+
+    met_s: Floats
+    range_km: Floats
+    liftoff_s: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedRegion:
+    """At each MET, the first and last lift-off inside the keep-out. NaN where there is none."""
+
+    met_s: Floats
+    start_s: Floats
+    end_s: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class EncounterGeometry:
+    """The vehicle at closest approach: over the ground, and in the object's own orbit axes."""
+
+    latitude: float
+    longitude: float
+    height_km: float
+    miss_km: Floats
+    relative_velocity_km_s: Floats
+
+
+def range_curve(
+    body: Body, catalog: Catalog, object_id: int, window: Window, met_s: Floats | None = None
+) -> RangeCurve:
+    """The minimum possible range against MET. By default the points include every close dip."""
+    valid = clip([body.valid or window.span], window.span)
+    if not valid:
+        raise InputError(f"{body.name} is valid for no part of this window.")
+    propagator, flight = _alone(body, catalog, object_id, window, valid[0])
+    met = _telling_mets(propagator, flight) if met_s is None else np.asarray(met_s, dtype=float)
+    leg = np.searchsorted(flight.legs.met_start_s[: flight.legs.leaves], met, side="right") - 1
+    flown = np.flatnonzero((leg >= 0) & (met <= flight.legs.met_end_s[leg]))
+
+    count = math.ceil(flight.span.duration_s / _TRACK_S)
+    edges = np.linspace(*flight.span, count + 1)
+    tracks = fit_tracks(propagator, flight.frame, np.zeros(count, np.int64), edges[:-1], edges[1:])
+    sound = np.flatnonzero(~tracks.failed)
+    range_km, liftoff_s = np.full((2, len(met)), np.nan)
+    for block in np.array_split(flown, len(flown) * count // 500_000 + 1):
+        first = np.searchsorted(tracks.end_s[sound], met[block] + flight.liftoffs.start_s)
+        last = np.searchsorted(tracks.start_s[sound], met[block] + flight.liftoffs.end_s, "right")
+        point, track = expand_ranges(first, last)
+        cells = Cells(
+            flight.table, flight.legs, tracks, leg[block][point], sound[track], *flight.liftoffs
+        )
+        ends = np.cumsum(np.bincount(point, minlength=len(block)))
+        groups = Groups(np.arange(len(point)), np.append(0, ends)[:-1], ends)
+        held, free = np.repeat(met[block, None], 2, axis=1), np.tile(valid[0], (len(block), 1))
+        found = nearest_within(cells, groups, held, free)
+        seen = np.isfinite(found.range_km)
+        range_km[block[seen]], liftoff_s[block[seen]] = found.range_km[seen], found.liftoff_s[seen]
+    return RangeCurve(met, range_km, liftoff_s)
+
+
+def _telling_mets(propagator: Propagator, flight: Flight) -> Floats:
+    dips = find_regions(_cells(propagator, flight, _DIP_KM), np.full((1, 3), _DIP_KM)).closures
+    # Points crowd towards the bottom of a dip, which is where the curve meets a threshold.
+    share = np.linspace(0, 1, _DIP_POINTS // 2 + 1)[:, None] ** 2
+    sides = [
+        dips.closest_met_s + share * (edge - dips.closest_met_s)
+        for edge in (dips.met_start_s, dips.met_end_s)
+    ]
+    return np.union1d(np.linspace(*flight.met, _EVEN_POINTS), sides)
+
+
+def closed_region(
+    body: Body, catalog: Catalog, rules: Rules | KeepOut, window: Window, conjunction: Conjunction
+) -> ClosedRegion:
+    """The start and end curves of one row, whose extremes are its blackout."""
+    rules = rules if isinstance(rules, Rules) else Rules.uniform(rules)
+    assignment = rules.assign(catalog)
+    rule = assignment.rules[assignment.rule_of[catalog.row_of(conjunction.object_id)]]
+    longest_s, axes_km = longest_cell_s([rule]), np.array(rule.keep_out.semi_axes_km, float)
+    liftoffs = Interval(conjunction.start_s, conjunction.end_s)
+    propagator, flight = _alone(body, catalog, conjunction.object_id, window, liftoffs, longest_s)
+    cells = _cells(propagator, flight, axes_km.max(), longest_s)
+
+    # The curves are steepest at the ends of the MET interval, so points crowd there.
+    share = (1 - np.cos(np.linspace(2e-3, np.pi - 2e-3, _REGION_POINTS))) / 2
+    met = conjunction.met_start_s + share * (conjunction.met_end_s - conjunction.met_start_s)
+    legs, tracks = cells.legs, cells.tracks
+    low = np.maximum(legs.met_start_s[cells.leg], tracks.start_s[cells.track] - liftoffs.end_s)
+    high = np.minimum(legs.met_end_s[cells.leg], tracks.end_s[cells.track] - liftoffs.start_s)
+    cell, point = expand_ranges(np.searchsorted(met, low), np.searchsorted(met, high, "right"))
+    instants = legs._replace(
+        met_start_s=met[point],
+        met_end_s=met[point],
+        first_row=legs.first_row[cells.leg[cell]],
+        last_row=legs.last_row[cells.leg[cell]],
+    )
+    slices = cells._replace(legs=instants, leg=np.arange(len(cell)), track=cells.track[cell])
+    solved = solve_cells(slices, np.tile(axes_km, (len(cell), 1)))
+    closed = solved.measure <= 1
+    start_s, end_s = np.full((2, len(met)), np.nan)
+    np.fmin.at(start_s, point[closed], solved.start_s[closed])
+    np.fmax.at(end_s, point[closed], solved.end_s[closed])
+    return ClosedRegion(met, start_s, end_s)
+
+
+def encounter_geometry(
+    body: Body, catalog: Catalog, window: Window, conjunction: Conjunction
+) -> EncounterGeometry:
+    """Angles are in radians; vectors are radial, in-track, cross-track."""
+    met_s, liftoff_s = conjunction.min_range_met_s, conjunction.min_range_liftoff_s
+    liftoffs = Interval(liftoff_s, liftoff_s)
+    propagator, flight = _alone(body, catalog, conjunction.object_id, window, liftoffs)
+    cells = _cells(propagator, flight, conjunction.min_range_km + 1)
+    everything = Groups(np.arange(len(cells.leg)), np.array([0]), np.array([len(cells.leg)]))
+    found = nearest_within(cells, everything, np.array([[met_s, met_s]]), np.array([liftoffs]))
+    if not np.isfinite(found.range_km[0]):
+        raise InputError(f"{body.name} has no such approach to object {conjunction.object_id}.")
+    states = states_at(cells, found.cell, found.met_s, found.liftoff_s)
+    miss, velocity = states.relative(flight.frame)
+    axes = object_axes(states)[0]
+    to_earth = rotation(flight.frame, Frame.ITRF, window.open, np.array([met_s + liftoff_s]))[0]
+    latitude, longitude, height = map(float, to_geodetic(to_earth @ states.vehicle_km[0]))
+    return EncounterGeometry(latitude, longitude, height, axes @ miss[0], axes @ velocity[0])
+
+
+def _alone(
+    body: Body,
+    catalog: Catalog,
+    object_id: int,
+    window: Window,
+    liftoffs: Interval,
+    longest_s: float = math.inf,
+) -> tuple[Propagator, Flight]:
+    flight = prepare_flight(body, window.open, Interval(*map(float, liftoffs)), None, longest_s)
+    assert flight is not None, "only a floor can leave nothing of a flight"
+    return Propagator(catalog.take(np.array([catalog.row_of(object_id)])), window.open), flight
+
+
+def _cells(
+    propagator: Propagator, flight: Flight, reach_km: float, longest_s: float = math.inf
+) -> Cells:
+    reach = np.array([reach_km])
+    return search_catalog(propagator, [flight], reach, reach, longest_s).cells[0]

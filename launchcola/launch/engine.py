@@ -1,0 +1,160 @@
+"""Every lift-off in a window that leads to a close approach (Woodburn 1998)."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from itertools import pairwise
+
+import numpy as np
+
+from launchcola.catalog.model import Catalog
+from launchcola.catalog.unscreened import Unscreened
+from launchcola.ephemeris.model import Ephemeris
+from launchcola.errors import InputError
+from launchcola.launch.analysis import Analysis, Conjunction, Stage
+from launchcola.launch.batch import Batch, Findings, longest_cell_s, screen_batch
+from launchcola.launch.blackouts import close_liftoffs, liftoffs_to_analyse, uncovered_liftoffs
+from launchcola.launch.body import Body
+from launchcola.launch.cautions import flight_warnings
+from launchcola.launch.conjunctions import merge_overlapping
+from launchcola.launch.flight import Flight, prepare_flight
+from launchcola.launch.solver import solver_is_compiled
+from launchcola.launch.window import Window
+from launchcola.risk.keepout import KeepOut
+from launchcola.risk.rules import EXEMPT, Assignment, Rules
+from launchcola.workers import Progress, run_tasks
+
+# A batch holds no more objects, object-hours or object-flight-hours than this. That bounds its
+# memory, and depends on the inputs alone, so that the workers have no say in the result.
+_BATCH_OBJECTS = 5000
+_BATCH_HOURS = 40_000
+_BATCH_FLIGHT_HOURS = 1_000_000
+
+
+def find_blackouts(
+    bodies: Ephemeris | Body | Sequence[Body],
+    catalog: Catalog,
+    window: Window,
+    rules: Rules | KeepOut,
+    *,
+    merge_rows: bool = False,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    """Screen a trajectory, or several bodies, against the catalogue for the whole window.
+
+    `merge_rows` joins an object's overlapping rows. The work goes to `executor`, or else to
+    local threads, and `progress(done, total)` is called as it proceeds.
+    """
+    bodies = as_bodies(bodies)
+    rules = rules if isinstance(rules, Rules) else Rules.uniform(rules)
+    if not len(catalog):
+        raise InputError("the catalogue has no usable object.", "An empty sky is never clear.")
+    assignment = rules.assign(catalog)
+    flights = _flights(bodies, window, rules, assignment)
+    findings = run_tasks(
+        screen_batch, _batches(catalog, assignment, flights, window), executor, progress
+    )
+
+    conjunctions = [row for found in findings for row in found.conjunctions]
+    if merge_rows:
+        conjunctions = merge_overlapping(conjunctions)
+    conjunctions.sort(key=lambda row: (row.start_s, row.object_id, row.body, row.met_start_s))
+    failed = sorted((e for found in findings for e in found.unscreened), key=lambda e: e.object_id)
+    _require_an_object(findings, failed, assignment)
+    return Analysis(
+        window=window,
+        conjunctions=tuple(conjunctions),
+        blackouts=close_liftoffs(conjunctions, bodies, window, rules),
+        unscreened=(*catalog.rejected, *failed),
+        uncovered=uncovered_liftoffs(bodies, window),
+        pad_s=rules.pad_s,
+        shortest_opening_s=rules.shortest_opening_s,
+        stages=_stages(assignment, findings, conjunctions),
+        warnings=(*assignment.warnings, *flight_warnings(bodies, flights, window, rules)),
+    )
+
+
+def needs_compiling() -> bool:
+    """Whether the next analysis must first compile the engine, which happens once."""
+    return not solver_is_compiled()
+
+
+def as_bodies(bodies: Ephemeris | Body | Sequence[Body]) -> Sequence[Body]:
+    if isinstance(bodies, Ephemeris):
+        return [Body(bodies.name or "vehicle", bodies)]
+    if isinstance(bodies, Body):
+        return [bodies]
+    if not bodies:
+        raise InputError("there is no trajectory to screen.", "Give at least one body.")
+    name, count = Counter(body.name for body in bodies).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} bodies are called {name!r}.", "Give each a name of its own.")
+    return bodies
+
+
+def _flights(
+    bodies: Sequence[Body], window: Window, rules: Rules, assignment: Assignment
+) -> tuple[Flight, ...]:
+    longest_s = longest_cell_s(assignment.rules)
+    flights = (
+        prepare_flight(body, window.open, liftoffs, rules.floor_km, longest_s)
+        for body in bodies
+        if (liftoffs := liftoffs_to_analyse(body, window, rules))
+    )
+    return tuple(flight for flight in flights if flight)
+
+
+def _batches(
+    catalog: Catalog, assignment: Assignment, flights: tuple[Flight, ...], window: Window
+) -> list[Batch]:
+    rows = np.flatnonzero(assignment.rule_of != EXEMPT)
+    if not flights or not len(rows):
+        return []
+    hours = max(max(flight.span.duration_s for flight in flights) / 3600, 1)
+    size = min(_BATCH_OBJECTS, _BATCH_HOURS / hours, _BATCH_FLIGHT_HOURS / hours / len(flights))
+    count = min(math.ceil(len(rows) / size), len(rows))
+    # Catalogues list a constellation together. Dealing the rows out evens the batches' work.
+    dealt = (rows[first::count] for first in range(count))
+    return [
+        Batch(catalog.take(own), assignment.rules, assignment.rule_of[own], flights, window.open)
+        for own in dealt
+    ]
+
+
+def _require_an_object(
+    findings: list[Findings], failed: list[Unscreened], assignment: Assignment
+) -> None:
+    ruled = np.count_nonzero(assignment.rule_of != EXEMPT)
+    if not ruled:
+        raise InputError(
+            "the rules exempt every object of the catalogue.", "An empty sky is never clear."
+        )
+    if len(failed) == ruled and not any(found.left[1] for found in findings):
+        raise InputError(
+            f"no object of the catalogue can be propagated to this window ({failed[0].reason}).",
+            "Use elements from near the launch date.",
+        )
+
+
+def _stages(
+    assignment: Assignment, findings: list[Findings], conjunctions: list[Conjunction]
+) -> tuple[Stage, ...]:
+    left = [
+        len(assignment.rule_of),
+        int(np.count_nonzero(assignment.rule_of != EXEMPT)),
+        *(sum(found.left[step] for found in findings) for step in range(3)),
+        len({row.object_id for row in conjunctions}),
+    ]
+    names = (
+        "exempt by rule",
+        "apogee/perigee filter",
+        "could not be propagated",
+        "candidate search",
+        "minimum possible range",
+    )
+    return tuple(
+        Stage(name, before - after, after)
+        for name, (before, after) in zip(names, pairwise(left), strict=True)
+    )

@@ -1,0 +1,106 @@
+"""A body made ready for the engine: in the frame that it is fixed in, and cut into legs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, POLAR_RADIUS_KM
+from launchcola.earth.frames import Frame, rotation
+from launchcola.earth.geodesy import to_geodetic
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.model import Ephemeris, Segment
+from launchcola.errors import InputError
+from launchcola.launch.body import Body
+from launchcola.launch.legs import Legs, build_legs
+from launchcola.numerics.arrays import Floats
+from launchcola.numerics.intervals import Interval
+
+MAX_FLIGHT_S = 30 * 86400.0
+# Height is sampled this often. Even at 10 g it rises less than the margin between samples.
+_FLOOR_STEP_S = 1.0
+_FLOOR_MARGIN_KM = 0.015
+
+
+@dataclass(frozen=True, eq=False)
+class Flight:
+    """`table` has a row of MET, position and velocity; `liftoffs` are the times to analyse."""
+
+    name: str
+    frame: Frame
+    table: Floats
+    legs: Legs
+    liftoffs: Interval
+
+    @property
+    def met(self) -> Interval:
+        return Interval(float(self.legs.met_start_s[-1]), float(self.legs.met_end_s[-1]))
+
+    @property
+    def span(self) -> Interval:
+        """When it can be in flight, in seconds after the window opens."""
+        return Interval(
+            self.liftoffs.start_s + self.met.start_s, self.liftoffs.end_s + self.met.end_s
+        )
+
+    @property
+    def highest_km(self) -> float:
+        return float(self.legs.high_km[-1])
+
+
+def fixed_trajectory(body: Body) -> Ephemeris:
+    """The trajectory in the frame where it is the same for every lift-off."""
+    return body.trajectory.in_frame(Frame.ITRF) if body.fixed_in == "earth" else _inertial(body)
+
+
+def _inertial(body: Body) -> Ephemeris:
+    """A table with no date can stay in any frame that does not turn with the Earth."""
+    table = body.trajectory
+    return table if table.epoch is None and not table.frame.rotates else table.in_frame(Frame.GCRF)
+
+
+def prepare_flight(
+    body: Body,
+    epoch: Epoch,
+    liftoffs: Interval,
+    floor_km: float | None = None,
+    longest_leg_s: float = math.inf,
+) -> Flight | None:
+    """None if the body never rises above the floor."""
+    trajectory = fixed_trajectory(body)
+    if max(map(abs, trajectory.span)) > MAX_FLIGHT_S:
+        raise InputError(
+            f"{body.name}: the table runs over {MAX_FLIGHT_S / 86400:g} days from lift-off.",
+            "Check that its times are seconds after lift-off, or cut it short.",
+        )
+    segments = sorted(trajectory.segments, key=lambda segment: segment.span)
+    if floor_km is not None:
+        to_earth = rotation(trajectory.frame, Frame.ITRF, epoch, np.zeros(1))[0]
+        segments = [part for s in segments for part in _above_floor(s, to_earth, floor_km)]
+    if not segments:
+        return None
+    table = np.vstack(
+        [np.column_stack([s.time_s, s.position_km, s.velocity_km_s]) for s in segments]
+    )
+    legs = build_legs(segments, trajectory.frame.spin_rad_s, longest_leg_s)
+    return Flight(body.name, trajectory.frame, table, legs, liftoffs)
+
+
+def _above_floor(segment: Segment, to_earth: Floats, floor_km: float) -> list[Segment]:
+    """The parts at or above a geodetic height, a little generously."""
+    met = np.linspace(*segment.span, math.ceil(segment.span.duration_s / _FLOOR_STEP_S) + 1)
+    position = segment.states(met)[0]
+    height = np.linalg.norm(position, axis=1) - EQUATORIAL_RADIUS_KM
+    near = np.abs(height - floor_km) < 2 * (EQUATORIAL_RADIUS_KM - POLAR_RADIUS_KM)
+    height[near] = to_geodetic(position[near] @ to_earth.T)[2]
+    excess = height - floor_km + _FLOOR_MARGIN_KM
+    k = np.flatnonzero(np.diff(excess > 0))
+    crossings = met[k] + (met[k + 1] - met[k]) * excess[k] / (excess[k] - excess[k + 1])
+    edges = np.concatenate([met[:1][excess[:1] > 0], crossings, met[-1:][excess[-1:] > 0]])
+    parts = []
+    for start, end in edges.reshape(-1, 2):
+        inner = segment.time_s[(segment.time_s > start) & (segment.time_s < end)]
+        times = np.concatenate([[start], inner, [end]])
+        if end > start:
+            parts.append(Segment(times, *segment.states(times)))
+    return parts

@@ -1,0 +1,164 @@
+"""A trajectory cut into short, smooth legs, with a tree of bounding capsules over them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from launchcola.earth.constants import MU_KM3_S2, POLAR_RADIUS_KM
+from launchcola.ephemeris.model import Segment
+from launchcola.numerics.arrays import Floats, Ints
+from launchcola.numerics.hermite import hermite
+
+# A leg turns no further than this about the Earth: 32 s in low orbit. Over so short a turn two
+# coasting paths cannot draw together twice, which the searches in a cell rely on.
+CELL_TURN_RAD = 0.035
+LONGEST_CELL_S = 480.0
+# Thrust can bend a path faster. A leg is cut until it is this near to free fall.
+_POWERED_KM = 0.02
+_SHORTEST_LEG_S = 0.5
+
+LEAF = -1
+
+
+class Legs(NamedTuple):
+    """A binary tree whose first `leaves` nodes are the legs, in MET order, and last is the root.
+
+    During a node's MET span the vehicle is within `stray_km` of the chord from `start_km` to
+    `end_km`. A leg's motion is in table rows `first_row` to `last_row`.
+    """
+
+    leaves: int
+    met_start_s: Floats
+    met_end_s: Floats
+    start_km: Floats
+    end_km: Floats
+    stray_km: Floats
+    low_km: Floats
+    high_km: Floats
+    left: Ints
+    right: Ints
+    first_row: Ints
+    last_row: Ints
+
+
+class _Nodes(NamedTuple):
+    met_start_s: Floats
+    met_end_s: Floats
+    start_km: Floats
+    end_km: Floats
+    stray_km: Floats
+    low_km: Floats
+    high_km: Floats
+    left: Ints
+    right: Ints
+
+
+def build_legs(segments: list[Segment], spin_rad_s: float, longest_s: float) -> Legs:
+    """Rows are numbered through the segments as if they were one table."""
+    leaves, first_rows, last_rows, offset = [], [], [], 0
+    for segment in segments:
+        edges = _leg_edges(segment, spin_rad_s, longest_s)
+        leaves.append(_leaves(segment, edges))
+        first_rows.append(offset + np.searchsorted(segment.time_s, edges[:-1], side="right") - 1)
+        last_rows.append(offset + np.searchsorted(segment.time_s, edges[1:]))
+        offset += len(segment.time_s)
+    nodes = _joined(leaves)
+    count = len(nodes.left)
+    level = np.arange(count)
+    while len(level) > 1:
+        pairs = len(level) // 2
+        parents = len(nodes.left) + np.arange(pairs)
+        nodes = _joined([nodes, _parents(nodes, level[0 : 2 * pairs : 2], level[1::2])])
+        level = np.concatenate([parents, level[2 * pairs :]])
+    return Legs(count, *nodes, np.concatenate(first_rows), np.concatenate(last_rows))
+
+
+def _leg_edges(segment: Segment, spin_rad_s: float, longest_s: float) -> Floats:
+    edges = np.array(segment.span)
+    while True:
+        length = np.diff(edges)
+        middle = edges[:-1] + length / 2
+        position, velocity = segment.states(middle)
+        radius = np.linalg.norm(position, axis=1).clip(POLAR_RADIUS_KM, None)
+        turn_s = CELL_TURN_RAD * np.sqrt(radius**3 / MU_KM3_S2)
+        cut = length > np.minimum(turn_s, min(longest_s, LONGEST_CELL_S))
+        if not cut.all():
+            pull = _free_fall(position, velocity, radius, spin_rad_s)
+            cut |= (_departure_km(segment, edges, pull) > _POWERED_KM) & (length > _SHORTEST_LEG_S)
+        if not cut.any():
+            return edges
+        edges = np.union1d(edges, middle[cut])
+
+
+def _free_fall(position: Floats, velocity: Floats, radius: Floats, spin_rad_s: float) -> Floats:
+    pull = -MU_KM3_S2 * position / radius[:, None] ** 3
+    pull[:, 0] += spin_rad_s * (2 * velocity[:, 1] + spin_rad_s * position[:, 0])
+    pull[:, 1] += spin_rad_s * (spin_rad_s * position[:, 1] - 2 * velocity[:, 0])
+    return pull
+
+
+def _departure_km(segment: Segment, edges: Floats, pull: Floats) -> Floats:
+    """How far each leg's rows and middle lie from the parabola that `pull` would give it."""
+    middle = (edges[:-1] + edges[1:]) / 2
+    ends = segment.states(edges)[0]
+    met = np.concatenate([segment.time_s[:-1], middle])
+    position = np.concatenate([segment.position_km[:-1], segment.states(middle)[0]])
+    leg = np.searchsorted(edges, met, side="right") - 1
+    since, until = (met - edges[leg])[:, None], (edges[leg + 1] - met)[:, None]
+    chord = (until * ends[leg] + since * ends[leg + 1]) / (since + until)
+    departure = np.zeros(len(middle))
+    gap = np.linalg.norm(position - chord + pull[leg] * since * until / 2, axis=1)
+    np.maximum.at(departure, leg, gap)
+    return departure
+
+
+def _leaves(segment: Segment, edges: Floats) -> _Nodes:
+    """Safe because a cubic lies within the hull of its four Bézier points."""
+    knots = np.union1d(segment.time_s, edges)
+    position, velocity = hermite(segment.time_s, segment.position_km, segment.velocity_km_s, knots)
+    third = np.diff(knots)[:, None] / 3
+    first = np.searchsorted(knots, edges)
+    start, end = position[first[:-1]], position[first[1:]]
+    leg = np.repeat(np.arange(len(start)), np.diff(first))
+    hull = (
+        position[:-1],
+        position[:-1] + third * velocity[:-1],
+        position[1:] - third * velocity[1:],
+    )
+    reach = np.max([_off_chord_km(point, start[leg], end[leg]) for point in hull], axis=0)
+    stray = np.maximum.reduceat(reach, first[:-1])
+    low = _off_chord_km(np.zeros_like(start), start, end) - stray
+    high = np.linalg.norm([start, end], axis=2).max(axis=0) + stray
+    leaf = np.full(len(start), LEAF)
+    return _Nodes(edges[:-1], edges[1:], start, end, stray, low, high, leaf, leaf)
+
+
+def _parents(nodes: _Nodes, left: Ints, right: Ints) -> _Nodes:
+    """Safe because a child's chord is furthest from its parent's at one of its own ends."""
+    start, end = nodes.start_km[left], nodes.end_km[right]
+    stray = np.maximum(
+        nodes.stray_km[left] + _off_chord_km(nodes.end_km[left], start, end),
+        nodes.stray_km[right] + _off_chord_km(nodes.start_km[right], start, end),
+    )
+    return _Nodes(
+        np.minimum(nodes.met_start_s[left], nodes.met_start_s[right]),
+        np.maximum(nodes.met_end_s[left], nodes.met_end_s[right]),
+        start,
+        end,
+        stray,
+        np.minimum(nodes.low_km[left], nodes.low_km[right]),
+        np.maximum(nodes.high_km[left], nodes.high_km[right]),
+        left,
+        right,
+    )
+
+
+def _off_chord_km(point: Floats, start: Floats, end: Floats) -> Floats:
+    chord, offset = end - start, point - start
+    length2 = np.maximum(np.einsum("ij,ij->i", chord, chord), 1e-300)
+    share = (np.einsum("ij,ij->i", offset, chord) / length2).clip(0, 1)
+    return np.asarray(np.linalg.norm(offset - share[:, None] * chord, axis=1))
+
+
+def _joined(groups: list[_Nodes]) -> _Nodes:
+    return _Nodes._make(map(np.concatenate, zip(*groups, strict=True)))
