@@ -10,6 +10,7 @@ from typing import Any
 from launchcola.catalog.unscreened import Unscreened
 from launchcola.earth.time import Epoch
 from launchcola.launch.analysis import Conjunction
+from launchcola.mission.consistency import closed_by
 from launchcola.mission.result import Result
 from launchcola.numerics.intervals import Interval, complement, intersect, merge
 
@@ -102,13 +103,9 @@ class _Closures:
                 for start_s, end_s in analysis.blackouts
             ]
             rows += [
-                (
-                    Interval(
-                        shift_s + r.start_s - analysis.pad_s, shift_s + r.end_s + analysis.pad_s
-                    ),
-                    r,
-                )
-                for r in analysis.conjunctions
+                (Interval(shift_s + reach.start_s, shift_s + reach.end_s), row)
+                for row in analysis.conjunctions
+                if (reach := closed_by(row, analysis.pad_s, result.valid))
             ]
         self.closed = intersect(closed, common)
         self._rows: dict[Interval, list[tuple[Interval, Conjunction]]] = defaultdict(list)

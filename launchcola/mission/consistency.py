@@ -2,16 +2,29 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Mapping
 from itertools import pairwise
 
-from launchcola.launch.analysis import Analysis
+from launchcola.launch.analysis import Analysis, Conjunction
+from launchcola.numerics.intervals import Interval
 
 # Far below anything printed, and far above the rounding of a sum.
 _SLACK_S = 1e-6
 
 
-def inconsistency(analysis: Analysis) -> str | None:
-    """The first contradiction found, in words, or None."""
+def closed_by(row: Conjunction, pad_s: float, valid: Mapping[str, Interval]) -> Interval | None:
+    """The lift-offs that a row closes: its own and the pad, as far as its body is valid."""
+    first_s, last_s = valid.get(row.body, (-math.inf, math.inf))
+    start_s, end_s = max(row.start_s - pad_s, first_s), min(row.end_s + pad_s, last_s)
+    return Interval(start_s, end_s) if start_s <= end_s else None
+
+
+def inconsistency(analysis: Analysis, valid: Mapping[str, Interval] | None = None) -> str | None:
+    """The first contradiction found, in words, or None.
+
+    With a pad, rows are found beyond their body's validity, so they can be checked only if
+    `valid` is given.
+    """
     blackouts, duration_s, pad_s = analysis.blackouts, analysis.window.duration_s, analysis.pad_s
     if not 0 <= pad_s < math.inf:
         return "its time pad is not a possible number"
@@ -28,8 +41,9 @@ def inconsistency(analysis: Analysis) -> str | None:
         at = bisect_right(starts, max(start_s, 0.0) + _SLACK_S) - 1
         return at >= 0 and blackouts[at][1] >= min(end_s, duration_s) - _SLACK_S
 
-    for row in analysis.conjunctions:
-        if not closed(row.start_s - pad_s, row.end_s + pad_s):
+    for row in analysis.conjunctions if valid is not None or not pad_s else ():
+        reach = closed_by(row, pad_s, valid or {})
+        if not row.start_s <= row.end_s or (reach and not closed(*reach)):
             return f"its blackouts leave open a conjunction with object {row.object_id}"
     if not all(closed(*span) for span in analysis.uncovered):
         return "its blackouts leave open lift-offs that no trajectory covers"

@@ -9,7 +9,7 @@ from enum import StrEnum
 
 from launchcola.earth.time import Epoch
 from launchcola.launch.analysis import Analysis, Conjunction
-from launchcola.mission.consistency import inconsistency
+from launchcola.mission.consistency import closed_by, inconsistency
 from launchcola.mission.result import Result
 from launchcola.numerics.intervals import Interval
 
@@ -66,7 +66,7 @@ def decide(results: Sequence[Result], when: Epoch | datetime | str) -> Decision:
     """Whether a lift-off is open. Where windows overlap, the most cautious answer stands."""
     when = Epoch.of(when)
     for result in results:
-        if fault := inconsistency(result.analysis):
+        if fault := inconsistency(result.analysis, result.valid):
             return Decision(Verdict.CANNOT_SAY, when, f"The result is damaged: {fault}.")
     opening = _next_opening(results, when)
     answers = [
@@ -147,7 +147,8 @@ def _decide_within(result: Result, when: Epoch, opening: tuple[Epoch, Epoch] | N
         causes = tuple(
             row
             for row in analysis.conjunctions
-            if row.start_s - analysis.pad_s <= liftoff_s <= row.end_s + analysis.pad_s
+            if (reach := closed_by(row, analysis.pad_s, result.valid))
+            and reach.start_s <= liftoff_s <= reach.end_s
         )
         verdict, reason = Verdict.NO_GO, _why_closed(analysis, liftoff_s, causes)
     elif _screened_nothing(result):

@@ -10,7 +10,12 @@ RESULT_FILE = "result.json"
 DEFAULT_PARENT = Path("reports")
 
 _SNAPSHOT = re.compile(r"inputs-[0-9a-f]{16}\.npz")
-_REPORT = re.compile(r"(?!)")
+_REPORT = re.compile(
+    r"(conjunctions|blackouts|closures|openings|unscreened|risk)\.csv"
+    r"|closures\.txt|sheet\.pdf|report\.html|changes\.txt"
+    r"|(timeline|least-range|ground-track|altitude|object-\d+-(range|region|track))"
+    r"(-window\d+)?\.(png|svg)"
+)
 
 
 def snapshot_name(sha256: str) -> str:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from launchcola.earth.time import Epoch
 from launchcola.files.reading import InputRecord
 from launchcola.launch.analysis import Analysis
+from launchcola.numerics.intervals import Interval
 
 if TYPE_CHECKING:
     from launchcola.catalog.model import Catalog
@@ -36,7 +37,7 @@ class Result:
     """`rule_lines` describe the rule set, a line for each rule; `notice` goes on every report.
 
     Every warning is in `analysis.warnings`; `notes` say how the inputs were read. Printed times
-    are rounded to `resolution_s`.
+    are rounded to `resolution_s`. `valid` has the bodies that stand for only part of the window.
     """
 
     analysis: Analysis
@@ -56,6 +57,7 @@ class Result:
     settings: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     resolution_s: float = 1.0
+    valid: Mapping[str, Interval] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

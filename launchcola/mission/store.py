@@ -30,7 +30,7 @@ def load_results(directory: StrPath) -> tuple[Result, ...]:
     source = _result_source(directory)
     results = document.from_source(source).results
     for result in results:
-        if fault := inconsistency(result.analysis):
+        if fault := inconsistency(result.analysis, result.valid):
             raise document.damaged(source, fault)
     return results
 

@@ -1,0 +1,106 @@
+"""What `demo`, `blackout`, `run` and `rerun` do alike: analyse, store, report and print."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from launchcola.cli.progress import progress_bar
+from launchcola.files.writing import write_text
+from launchcola.report.plain import printable
+from launchcola.report.writing import DEFAULT_FORMATS, FORMATS, parse_formats, write_reports
+
+if TYPE_CHECKING:
+    from launchcola.mission.plan import Mission
+    from launchcola.mission.result import Result, Scenario
+
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR",
+        help="Where to write, replacing any result there. By default, a new folder in reports/.",
+    ),
+]
+Formats = Annotated[
+    str,
+    typer.Option(
+        metavar="LIST",
+        help=f"Reports to write: {', '.join(FORMATS)}, or all. result.json is always written.",
+    ),
+]
+USUAL_FORMATS = ",".join(DEFAULT_FORMATS)
+
+_MOST_NAMES = 12
+
+
+@dataclass(frozen=True)
+class Destination:
+    directory: Path
+    formats: tuple[str, ...]
+
+
+def destination(out: Path | None, formats: str, name: str) -> Destination:
+    """Checked at once, so that a slip in it does not cost a long analysis."""
+    from launchcola.mission.layout import fresh_directory
+    from launchcola.mission.store import check_writable
+
+    chosen = Destination(out or fresh_directory(name), parse_formats(formats))
+    check_writable(chosen.directory)
+    return chosen
+
+
+def analyse(
+    mission: Mission, scenario: Scenario, workers: int | None, scheduler: str | None = None
+) -> tuple[Result, ...]:
+    from launchcola.launch.engine import needs_compiling
+    from launchcola.mission.running import run_mission
+    from launchcola.workers import open_executor
+
+    with open_executor(workers, scheduler) as executor:
+        if not scheduler and needs_compiling():
+            print(
+                "First run: compiling the engine, which can take a minute. Later runs skip this.",
+                file=sys.stderr,
+                flush=True,
+            )
+        with progress_bar("Screening") as progress:
+            return run_mission(mission, scenario, executor=executor, progress=progress)
+
+
+def deliver(
+    results: Sequence[Result],
+    scenario: Scenario,
+    to: Destination,
+    changes: Sequence[str] = (),
+) -> list[Path]:
+    """Store the results and their reports, with any `changes` as changes.txt, then print them."""
+    from rich.console import Console
+
+    from launchcola.mission.store import publish
+    from launchcola.report.console import print_campaign, print_result
+
+    def write(folder: Path) -> None:
+        write_reports(results, scenario, folder, to.formats)
+        if changes:
+            write_text(folder / "changes.txt", "\n".join(changes))
+
+    paths = publish(results, scenario, to.directory, write)
+    console = Console()
+    for result in results:
+        print_result(result, console)
+        print()
+    if len(results) > 1:
+        print_campaign(results, console)
+        print()
+    return paths
+
+
+def say_written(paths: Sequence[Path]) -> None:
+    names = ", ".join(path.name for path in paths[:_MOST_NAMES])
+    more = f" and {len(paths) - _MOST_NAMES} more" * (len(paths) > _MOST_NAMES)
+    print(printable(f"Written to {paths[0].parent}: {names}{more}"))

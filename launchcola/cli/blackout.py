@@ -1,0 +1,217 @@
+"""`launchcola blackout`: one window, described on the command line."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from launchcola.cli import mission_options as shared
+from launchcola.cli import trajectory_options as reading
+from launchcola.cli.analysing import (
+    USUAL_FORMATS,
+    Formats,
+    Out,
+    analyse,
+    deliver,
+    destination,
+    say_written,
+)
+from launchcola.cli.mission_options import absolute, option
+from launchcola.cli.work_options import Workers
+from launchcola.earth.time import Epoch, parse_duration
+from launchcola.errors import InputError
+from launchcola.mission import plan
+
+
+class FixedIn(StrEnum):
+    earth = "earth"
+    inertial = "inertial"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(blackout)
+
+
+def blackout(
+    trajectories: Annotated[
+        list[Path],
+        typer.Argument(metavar="TRAJECTORY...", help="A trajectory file for each body."),
+    ],
+    catalog: Annotated[
+        list[Path],
+        typer.Option(metavar="FILE", help="Element sets, as OMM or TLE. May be repeated."),
+    ],
+    opens: Annotated[str, typer.Option("--open", metavar="UTC", help="When the window opens.")],
+    close: shared.Close = None,
+    duration: shared.Duration = None,
+    range_km: Annotated[
+        float | None, typer.Option("--range", metavar="KM", help="Radius of a keep-out sphere.")
+    ] = None,
+    ellipsoid: Annotated[
+        str | None,
+        typer.Option(metavar="RADIAL,INTRACK,CROSS", help="Semi-axes of a keep-out, in km."),
+    ] = None,
+    rules: Annotated[
+        str | None,
+        typer.Option(metavar="PRESET|FILE", help="A rule set: faa-450, another preset or a file."),
+    ] = None,
+    satcat: shared.Satcat = None,
+    ephemerides: shared.Ephemerides = None,
+    fixed_in: Annotated[
+        FixedIn, typer.Option(help="What the flight stays fixed in as lift-off moves.")
+    ] = FixedIn.earth,
+    pad: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Lengthen each closure at both ends.")
+    ] = None,
+    shortest_opening: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Close any opening shorter than this.")
+    ] = None,
+    pc_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="PC",
+            help="With --range or --ellipsoid: a lift-off is also open if no encounter's "
+            "probability is above this. Needs the vehicle's covariance.",
+        ),
+    ] = None,
+    pc_only: Annotated[
+        bool,
+        typer.Option("--pc-only", help="Let distance decide only where probability cannot."),
+    ] = False,
+    sigma: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="MET=RADIAL,INTRACK,CROSS",
+            help="The vehicle's 1-sigma errors in km at one MET, like 6h=1,20,2. Give two or more.",
+        ),
+    ] = None,
+    radius_m: Annotated[
+        float, typer.Option(metavar="METRES", help="Each body's hard-body radius.")
+    ] = plan.BodyPlan.radius_m,
+    target: shared.Target = None,
+    merge_rows: Annotated[
+        bool, typer.Option("--merge-rows", help="Join one object's overlapping rows.")
+    ] = False,
+    name: Annotated[
+        str, typer.Option(metavar="TEXT", help="The mission's name, for reports.")
+    ] = "",
+    site: Annotated[str, typer.Option(metavar="TEXT", help="The launch site, for reports.")] = "",
+    timezone: Annotated[
+        str | None,
+        typer.Option(metavar="ZONE", help="Also report local time, as in America/New_York."),
+    ] = None,
+    resolution: Annotated[
+        str, typer.Option(metavar="TIME", help="Reports round closures outward to this.")
+    ] = "1s",
+    formats: Formats = USUAL_FORMATS,
+    out: Out = None,
+    workers: Workers = None,
+    frame: reading.FrameOption = None,
+    liftoff: reading.LiftoffOption = None,
+    units: reading.UnitsOption = None,
+    columns: reading.ColumnsOption = None,
+    time_scale: reading.TimeScaleOption = None,
+    date_order: reading.DateOrderOption = None,
+    covariance_frame: reading.CovarianceFrameOption = None,
+    sheet: reading.SheetOption = None,
+    ignore_velocity: reading.IgnoreVelocityOption = False,
+    lenient: reading.LenientOption = False,
+) -> None:
+    """Find every lift-off time in a window that leads to a close approach.
+
+    Give the window's end with --close or --duration, and the keep-out with one of --range,
+    --ellipsoid and --rules. Exits 0 whatever it finds, and 2 on bad input.
+
+    Example: launchcola blackout flight.csv --catalog catalog.csv --open 2026-03-01T14:30:00Z
+    --duration 30m --range 5
+    """
+    from launchcola.mission.inputs import read_inputs
+
+    with option("--open"):
+        start = Epoch.parse(opens)
+    window = shared.window_from(start, close, duration)
+    with option("--target"):
+        attempt = plan.Attempt(window, None if target is None else plan.time_in(window, target))
+    with option("--resolution"):
+        resolution_s = plan.parse_resolution(resolution)
+    options = reading.trajectory_options(
+        *(frame, liftoff, units, columns, time_scale, date_order, covariance_frame, sheet),
+        ignore_velocity=ignore_velocity,
+        lenient=lenient,
+    )
+    sigmas = tuple(sorted(map(_sigmas, sigma or ()), key=lambda row: row.met_s))
+    if [range_km, ellipsoid, rules].count(None) != 2:
+        raise InputError(
+            "give exactly one of --range, --ellipsoid and --rules.",
+            "For example, --range 5 or --rules faa-450.",
+        )
+    mission = plan.Mission(
+        name=name,
+        bodies=tuple(
+            plan.BodyPlan(body, absolute(path), options, radius_m, None, "", fixed_in.value, sigmas)
+            for body, path in zip(_body_names(trajectories), trajectories, strict=True)
+        ),
+        catalog=plan.CatalogPlan(
+            tuple(map(absolute, catalog)),
+            absolute(satcat) if satcat else None,
+            shared.ephemerides_from(ephemerides),
+        ),
+        rules=plan.RulesPlan(
+            use=None if rules is None else _rule_set(rules),
+            range_km=range_km,
+            ellipsoid_km=None if ellipsoid is None else _three_km("--ellipsoid", ellipsoid),
+            pc_limit=pc_limit,
+            pc_only=pc_only,
+            pad_s=_seconds("--pad", pad),
+            shortest_opening_s=_seconds("--shortest-opening", shortest_opening),
+        ),
+        attempts=(attempt,),
+        site=site,
+        timezone=plan.checked_timezone(timezone) if timezone else None,
+        resolution_s=resolution_s,
+        merge_rows=merge_rows,
+    )
+    to = destination(out, formats, name or "blackout")
+    scenario = read_inputs(mission)
+    say_written(deliver(analyse(mission, scenario, workers), scenario, to))
+
+
+def _body_names(paths: Sequence[Path]) -> list[str]:
+    """The files' names without their endings, numbered if any two are the same."""
+    names = [Path(path.name.removesuffix(".gz")).stem for path in paths]
+    if len(set(names)) == len(names):
+        return names
+    return [f"{name} {number}" for number, name in enumerate(names, 1)]
+
+
+def _rule_set(given: str) -> str:
+    from launchcola.risk.rule_files import PRESETS
+
+    return given if given.lower() in PRESETS or not Path(given).is_file() else absolute(Path(given))
+
+
+def _seconds(flag: str, text: str | None) -> float | None:
+    with option(flag):
+        return None if text is None else parse_duration(text)
+
+
+def _three_km(flag: str, text: str) -> tuple[float, float, float]:
+    try:
+        radial, in_track, cross_track = map(float, text.lower().replace("x", ",").split(","))
+    except ValueError:
+        raise InputError(
+            f"{text[:60]!r} is not three numbers.",
+            "Give radial, in-track and cross-track in km, like 2,25,5.",
+            source=flag,
+        ) from None
+    return radial, in_track, cross_track
+
+
+def _sigmas(text: str) -> plan.Sigmas:
+    met, equals, sizes = text.partition("=")
+    if not equals:
+        raise InputError(f"{text[:60]!r} has no MET.", "Write it like 6h=1,20,2.", source="--sigma")
+    with option("--sigma"):
+        return plan.Sigmas(parse_duration(met), *_three_km("--sigma", sizes))

@@ -1,0 +1,65 @@
+"""`launchcola check`: GO or NO-GO for one lift-off time."""
+
+import json
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from launchcola.errors import LaunchColaError
+
+_EXIT_STATUS = {"GO": 0, "NO-GO": 1}
+_CANNOT_SAY = 2
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(check)
+
+
+def check(
+    result_dir: Annotated[
+        Path, typer.Argument(metavar="RESULT_DIR", help="The directory of a stored result.")
+    ],
+    time: Annotated[str, typer.Argument(metavar="UTC", help="The lift-off time, or `now`.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Answer in JSON.")] = False,
+) -> None:
+    """Say GO or NO-GO for a lift-off time, from a stored result.
+
+    Exits 0 for GO, 1 for NO-GO, and 2 when it cannot say: outside the analysed window, or on a
+    result that is missing or damaged.
+
+    Example: launchcola check reports/first 2026-03-01T14:42:00Z
+    """
+    # Scripts act on the status, and Python itself exits 1 on a crash, which would read as NO-GO.
+    try:
+        status = _answer(result_dir, time, as_json)
+    except BaseException as error:
+        status = _CANNOT_SAY
+        with suppress(Exception):
+            _refuse(error, as_json)
+    raise typer.Exit(status)
+
+
+def _answer(result_dir: Path, time: str, as_json: bool) -> int:
+    from launchcola.earth.time import Epoch
+    from launchcola.mission.decision import decide
+    from launchcola.mission.store import load_results
+    from launchcola.report.decision_text import decision_lines, decision_record
+
+    when = Epoch.now() if time.strip().lower() == "now" else Epoch.parse(time)
+    results = load_results(result_dir)
+    decision = decide(results, when)
+    if as_json:
+        print(json.dumps(decision_record(decision, results), indent=1), flush=True)
+    else:
+        print("\n".join(decision_lines(decision, results)), flush=True)
+    return _EXIT_STATUS.get(decision.verdict, _CANNOT_SAY)
+
+
+def _refuse(error: BaseException, as_json: bool) -> None:
+    expected = isinstance(error, LaunchColaError)
+    reason = str(error) if expected else f"the check did not finish: {error!r}."
+    print(f"error: {reason}", file=sys.stderr)
+    print(json.dumps({"verdict": "CANNOT SAY", "reason": reason}) if as_json else "CANNOT SAY")

@@ -1,0 +1,144 @@
+"""`launchcola rerun`: a stored analysis again, after a slip, a scrub or a new catalogue."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from launchcola.cli import mission_options as shared
+from launchcola.cli.analysing import (
+    USUAL_FORMATS,
+    Formats,
+    Out,
+    analyse,
+    deliver,
+    destination,
+    say_written,
+)
+from launchcola.cli.mission_options import absolute, option
+from launchcola.cli.work_options import Scheduler, Workers
+from launchcola.earth.time import Epoch, parse_duration
+from launchcola.errors import InputError
+from launchcola.launch.window import Window
+from launchcola.mission.plan import Attempt, CatalogPlan, Mission, time_in
+from launchcola.mission.rescheduling import delayed, in_window, only_window
+
+_PICK_ONE = "Pick one with --window."
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(rerun)
+
+
+def rerun(
+    result_dir: Annotated[
+        Path, typer.Argument(metavar="RESULT_DIR", help="The result to repeat. It is not altered.")
+    ],
+    delay: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Move every window and target later, as by 20m or 1d."),
+    ] = None,
+    opens: Annotated[
+        str | None,
+        typer.Option("--open", metavar="UTC", help="When a new window opens, in place of the old."),
+    ] = None,
+    close: shared.Close = None,
+    duration: shared.Duration = None,
+    window: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Keep only this window of a campaign, by name or number."
+        ),
+    ] = None,
+    target: shared.Target = None,
+    catalog: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="New element sets, in place of the old. May be repeated."
+        ),
+    ] = None,
+    satcat: shared.Satcat = None,
+    ephemerides: shared.Ephemerides = None,
+    stored_inputs: Annotated[
+        bool,
+        typer.Option("--stored-inputs", help="Use the stored copies even of files that changed."),
+    ] = False,
+    formats: Formats = USUAL_FORMATS,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Repeat an analysis with a delay, a new window or a new catalogue, and show what changed.
+
+    Every other setting is kept. Input files that have changed are read again, and the stored
+    copies stand in for those that have gone.
+
+    Example: launchcola rerun reports/first --delay 20m --catalog today.csv
+    """
+    from launchcola.mission.comparison import compare
+    from launchcola.mission.repeating import refresh_inputs, stored_mission
+    from launchcola.mission.store import load_results, result_directory
+    from launchcola.report.changes import change_lines
+
+    before = load_results(result_dir)
+    if out and out.exists() and out.samefile(result_directory(result_dir)):
+        raise InputError("a rerun leaves the old result as it is.", "Give --out another directory.")
+    mission = stored_mission(before)
+    if window is not None:
+        mission = only_window(mission, window)
+    mission = _retargeted(_rescheduled(mission, delay, opens, close, duration), target)
+    mission = replace(mission, catalog=_new_catalog(mission.catalog, catalog, satcat, ephemerides))
+    to = destination(out, formats, mission.name or "rerun")
+    mission, scenario = refresh_inputs(mission, result_dir, stored_inputs=stored_inputs)
+    results = analyse(mission, scenario, workers, scheduler)
+    changes = compare(before, results)
+    paths = deliver(results, scenario, to, change_lines(changes, None))
+    print("Changes from the earlier result\n")
+    print("\n".join(change_lines(changes)))
+    say_written(paths)
+
+
+def _rescheduled(
+    mission: Mission, delay: str | None, opens: str | None, close: str | None, duration: str | None
+) -> Mission:
+    if delay is not None:
+        if opens is not None:
+            raise InputError("--delay and --open both say when the window opens.", "Give one.")
+        with option("--delay"):
+            mission = delayed(mission, parse_duration(delay))
+    if opens is None and close is None and duration is None:
+        return mission
+    old = [attempt.window for attempt in mission.attempts]
+    if opens is None and len(old) > 1:
+        raise InputError("the result has several windows that could be changed.", _PICK_ONE)
+    with option("--open"):
+        start = old[0].open if opens is None else Epoch.parse(opens)
+    if close is not None or duration is not None:
+        return in_window(mission, shared.window_from(start, close, duration))
+    if len({each.duration_s for each in old}) > 1:
+        raise InputError("the result's windows differ in length.", "Give --duration or --close.")
+    return in_window(mission, Window(start, old[0].duration_s))
+
+
+def _retargeted(mission: Mission, target: str | None) -> Mission:
+    if target is None:
+        return mission
+    if len(mission.attempts) > 1:
+        raise InputError("the result has several windows that could take the target.", _PICK_ONE)
+    window = mission.attempts[0].window
+    with option("--target"):
+        return replace(mission, attempts=(Attempt(window, time_in(window, target)),))
+
+
+def _new_catalog(
+    old: CatalogPlan, files: list[Path] | None, satcat: Path | None, ephemerides: list[str] | None
+) -> CatalogPlan:
+    if old.synthetic and not files and (satcat or ephemerides):
+        raise InputError("the result's catalogue is synthetic.", "Give a real one with --catalog.")
+    return CatalogPlan(
+        tuple(map(absolute, files)) if files else old.files,
+        absolute(satcat) if satcat else old.satcat,
+        {**old.ephemerides, **shared.ephemerides_from(ephemerides)},
+        None if files else old.synthetic,
+    )

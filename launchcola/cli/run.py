@@ -1,0 +1,50 @@
+"""`launchcola run`: every window and body of a mission file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from launchcola.cli.analysing import (
+    USUAL_FORMATS,
+    Formats,
+    Out,
+    analyse,
+    deliver,
+    destination,
+    say_written,
+)
+from launchcola.cli.work_options import Scheduler, Workers
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)
+
+
+def run(
+    mission_file: Annotated[
+        Path, typer.Argument(metavar="MISSION.toml", help="As written by `launchcola init`.")
+    ],
+    window: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Analyse only this window, by name or number."),
+    ] = None,
+    formats: Formats = USUAL_FORMATS,
+    out: Out = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Analyse every window and body of a mission file.
+
+    Example: launchcola run mission.toml --formats pdf,html --out reports/first
+    """
+    from launchcola.mission.file import read_mission
+    from launchcola.mission.inputs import read_inputs
+    from launchcola.mission.rescheduling import only_window
+
+    mission = read_mission(mission_file)
+    if window is not None:
+        mission = only_window(mission, window)
+    to = destination(out, formats, mission.name)
+    scenario = read_inputs(mission)
+    say_written(deliver(analyse(mission, scenario, workers, scheduler), scenario, to))

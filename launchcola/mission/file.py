@@ -1,0 +1,290 @@
+"""Mission files. docs/mission-files.md describes the keys."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from datetime import datetime
+from difflib import get_close_matches
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from launchcola.earth.frames import Frame
+from launchcola.earth.time import Epoch, parse_duration
+from launchcola.ephemeris.options import TrajectoryOptions
+from launchcola.errors import InputError
+from launchcola.files.reading import Source, StrPath, read_source
+from launchcola.files.toml import KeyPath, Table, key_error, key_name, line_of, read_toml, suggest
+from launchcola.launch.window import Window
+from launchcola.mission.plan import (
+    Attempt,
+    BodyPlan,
+    CatalogPlan,
+    Mission,
+    RulesPlan,
+    Sigmas,
+    SyntheticPlan,
+    checked_timezone,
+    parse_resolution,
+    time_in,
+)
+from launchcola.numerics.intervals import Interval
+from launchcola.risk.keepout import MAX_REACH_KM
+from launchcola.risk.rule_files import PRESETS
+
+FORMAT_VERSION = 1
+
+Time = str | datetime
+Name = Annotated[str, Field(min_length=1)]
+Reach = Annotated[float, Field(gt=0, le=MAX_REACH_KM)]
+Sigma = Annotated[float, Field(ge=0)]
+
+
+class _Synthetic(Table):
+    epoch: Time | None = None
+    count: Annotated[int, Field(ge=1, le=1_000_000)] = SyntheticPlan.count
+    seed: Annotated[int, Field(ge=0)] = SyntheticPlan.seed
+
+
+class _Catalog(Table):
+    files: list[str] = Field(default_factory=list)
+    satcat: str | None = None
+    ephemerides: dict[str, str] = Field(default_factory=dict)
+    synthetic: _Synthetic | None = None
+
+
+class _Rules(Table):
+    use: str | None = None
+    range_km: Reach | None = None
+    ellipsoid_km: Annotated[list[Reach], Field(min_length=3, max_length=3)] | None = None
+    pc_limit: Annotated[float, Field(gt=0, lt=1)] | None = None
+    pc_only: bool = False
+    pad: str | None = None
+    shortest_opening: str | None = None
+
+
+class _Window(Table):
+    name: str = ""
+    open: Time
+    close: Time | None = None
+    duration: str | None = None
+    target: Time | None = None
+
+
+class _Sigmas(Table):
+    met: str
+    radial_km: Sigma
+    in_track_km: Sigma
+    cross_track_km: Sigma
+
+
+class _Body(Table):
+    name: Name
+    trajectory: str
+    radius_m: Annotated[float, Field(gt=0, lt=1e4)] = BodyPlan.radius_m
+    part: str = ""
+    valid: Annotated[list[Time], Field(min_length=2, max_length=2)] | None = None
+    fixed_in: Literal["earth", "inertial"] = "earth"
+    sigmas: Annotated[list[_Sigmas], Field(min_length=2)] | None = None
+    frame: str | None = None
+    liftoff: Time | None = None
+    units: str | None = None
+    columns: str | None = None
+    time_scale: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    covariance_frame: str | None = None
+    sheet: str | None = None
+    ignore_velocity: bool = False
+    lenient: bool = False
+
+
+class _File(Table):
+    format_version: Annotated[int, Field(ge=1)]
+    name: Name
+    site: str = ""
+    timezone: str | None = None
+    resolution: str = "1s"
+    merge_rows: bool = False
+    catalog: _Catalog
+    rules: _Rules
+    window: Annotated[list[_Window], Field(min_length=1)]
+    body: Annotated[list[_Body], Field(min_length=1)]
+
+
+def read_mission(path: StrPath) -> Mission:
+    """Read and check a mission file. Its paths are relative to the folder that holds it."""
+    source = read_source(path)
+    file = read_toml(source, _File, FORMAT_VERSION)
+    _check_names(source, "window", [table.name for table in file.window])
+    _check_names(source, "body", [table.name for table in file.body])
+    attempts = tuple(_attempt(source, ("window", n), each) for n, each in enumerate(file.window))
+    windows = [attempt.window for attempt in attempts]
+    with _at(source, "timezone"):
+        timezone = checked_timezone(file.timezone) if file.timezone else None
+    with _at(source, "resolution"):
+        resolution_s = parse_resolution(file.resolution)
+    return Mission(
+        name=file.name,
+        rules=_rules(source, file.rules),
+        bodies=tuple(_body(source, ("body", n), each, windows) for n, each in enumerate(file.body)),
+        catalog=_catalog(source, file.catalog, windows[0]),
+        attempts=attempts,
+        site=file.site,
+        timezone=timezone,
+        resolution_s=resolution_s,
+        merge_rows=file.merge_rows,
+        source=source.record,
+    )
+
+
+@contextmanager
+def _at(source: Source, *key: str | int) -> Iterator[None]:
+    """Give any error raised inside the name and the line of a key."""
+    try:
+        yield
+    except InputError as error:
+        cause = f"{key_name(key)}: {error.cause}"
+        raise source.error(cause, error.remedy, line_of(source.text, key)) from None
+
+
+def _check_names(source: Source, table: str, names: list[str]) -> None:
+    for number, name in enumerate(names):
+        if name and name in names[:number]:
+            cause = f"is {name!r}, as is that of an earlier {table}."
+            raise key_error(source, (table, number, "name"), cause, "Give each its own name.")
+
+
+def _text(time: Time) -> str:
+    return time if isinstance(time, str) else time.isoformat()
+
+
+def _existing(source: Source, key: KeyPath, name: str) -> str:
+    path = Path(source.record.path).parent / name
+    try:
+        if name.startswith("~"):
+            path = Path(name).expanduser()
+        if path.is_file():
+            return str(path.resolve())
+        beside = [other.name for other in path.parent.iterdir() if other.is_file()]
+    except (OSError, ValueError, RuntimeError):
+        beside = []
+    near = get_close_matches(path.name, beside, n=1, cutoff=0.8)
+    remedy = f"Did you mean {near[0]!r}?" if near else "Paths start at the mission file's folder."
+    raise key_error(source, key, f"names {name[:200]!r}, but there is no such file.", remedy)
+
+
+def _attempt(source: Source, key: KeyPath, table: _Window) -> Attempt:
+    if (table.close is None) == (table.duration is None):
+        remedy = 'For an instantaneous window, write duration = "0s".'
+        raise key_error(source, key, "needs either close or duration, and not both.", remedy)
+    with _at(source, *key, "open"):
+        opens = Epoch.of(table.open)
+    with _at(source, *key, "duration" if table.close is None else "close"):
+        if table.close is None:
+            window = Window(opens, parse_duration(table.duration or ""), table.name)
+        else:
+            window = Window(opens, Epoch.of(table.close) - opens, table.name)
+    with _at(source, *key, "target"):
+        return Attempt(
+            window, None if table.target is None else time_in(window, _text(table.target))
+        )
+
+
+def _rules(source: Source, table: _Rules) -> RulesPlan:
+    if [table.use, table.range_km, table.ellipsoid_km].count(None) != 2:
+        cause = "needs exactly one of use, range_km and ellipsoid_km."
+        raise key_error(source, ["rules"], cause, 'For example, use = "faa-450" or range_km = 5.')
+    use = table.use
+    if use is not None and use.lower() not in PRESETS:
+        if not Path(use).suffix and not (Path(source.record.path).parent / use).is_file():
+            cause = f"is {use[:60]!r}, which is neither a preset nor a file."
+            raise key_error(source, ("rules", "use"), cause, suggest(use, PRESETS))
+        use = _existing(source, ("rules", "use"), use)
+    with _at(source, "rules", "pad"):
+        pad_s = None if table.pad is None else parse_duration(table.pad)
+    with _at(source, "rules", "shortest_opening"):
+        opening_s = (
+            None if table.shortest_opening is None else parse_duration(table.shortest_opening)
+        )
+    axes = table.ellipsoid_km
+    with _at(source, "rules"):
+        return RulesPlan(
+            use,
+            table.range_km,
+            (axes[0], axes[1], axes[2]) if axes else None,
+            table.pc_limit,
+            table.pc_only,
+            pad_s,
+            opening_s,
+        )
+
+
+def _catalog(source: Source, table: _Catalog, first: Window) -> CatalogPlan:
+    if table.synthetic:
+        if table.files or table.satcat or table.ephemerides:
+            remedy = "For a real analysis, remove the synthetic key."
+            raise key_error(source, ("catalog", "synthetic"), "cannot go with files.", remedy)
+        with _at(source, "catalog", "synthetic", "epoch"):
+            epoch = Epoch.of(table.synthetic.epoch or first.open)
+        return CatalogPlan(
+            synthetic=SyntheticPlan(epoch, table.synthetic.count, table.synthetic.seed)
+        )
+    if not table.files:
+        raise key_error(source, ["catalog"], "names no file.", 'Add files = ["catalog.csv"].')
+    ephemerides = {}
+    for number, name in table.ephemerides.items():
+        key = ("catalog", "ephemerides", number)
+        if not (number.isascii() and number.isdecimal() and len(number) < 10):
+            remedy = 'Write it like 25544 = "iss.oem".'
+            raise key_error(source, key, "is not a catalogue number.", remedy)
+        ephemerides[int(number)] = _existing(source, key, name)
+    return CatalogPlan(
+        tuple(_existing(source, ("catalog", "files", n), f) for n, f in enumerate(table.files)),
+        _existing(source, ("catalog", "satcat"), table.satcat) if table.satcat else None,
+        ephemerides,
+    )
+
+
+def _body(source: Source, key: KeyPath, table: _Body, windows: list[Window]) -> BodyPlan:
+    options = {field.name: getattr(table, field.name) for field in fields(TrajectoryOptions)}
+    with _at(source, *key, "liftoff"):
+        options["liftoff"] = None if table.liftoff is None else Epoch.of(table.liftoff).iso()
+    with _at(source, *key, "frame"):
+        if table.frame is not None:
+            Frame.named(table.frame)
+    with _at(source, *key, "valid"):
+        valid = _valid(table.valid, windows) if table.valid else None
+    with _at(source, *key, "sigmas"):
+        sigmas = tuple(
+            Sigmas(parse_duration(row.met), row.radial_km, row.in_track_km, row.cross_track_km)
+            for row in table.sigmas or ()
+        )
+        if any(later.met_s < row.met_s for row, later in pairwise(sigmas)):
+            raise InputError("the rows are not in order of MET.", "Put the earliest first.")
+    return BodyPlan(
+        table.name,
+        _existing(source, (*key, "trajectory"), table.trajectory),
+        TrajectoryOptions(**options),
+        table.radius_m,
+        valid,
+        table.part,
+        table.fixed_in,
+        sigmas,
+    )
+
+
+def _valid(ends: list[Time], windows: list[Window]) -> Interval:
+    spans = {Interval(*(time_in(window, _text(end)) for end in ends)) for window in windows}
+    if len(spans) > 1:
+        raise InputError(
+            "UTC times cannot serve for several windows.",
+            'Give times after each window opens, like ["0s", "10m"].',
+        )
+    valid = spans.pop()
+    if valid.end_s < valid.start_s:
+        raise InputError("it ends before it starts.", "Put the earlier time first.")
+    if valid.end_s < 0 or valid.start_s > max(window.duration_s for window in windows):
+        raise InputError("it lies outside every window.", "Check it against the windows' times.")
+    return valid

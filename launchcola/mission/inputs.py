@@ -1,0 +1,70 @@
+"""From a mission's plans to the bodies, catalogue and rules that the engine takes."""
+
+from dataclasses import replace
+
+from launchcola.catalog.model import Catalog
+from launchcola.ephemeris.model import Ephemeris
+from launchcola.launch.body import Body
+from launchcola.mission.plan import BodyPlan, CatalogPlan, Mission, RulesPlan
+from launchcola.mission.result import Scenario
+from launchcola.risk.keepout import Ellipsoid, KeepOut, Sphere
+from launchcola.risk.rules import Rule, Rules
+
+
+def read_inputs(mission: Mission) -> Scenario:
+    """Read every file that a mission names. The catalogue, being slowest, comes last."""
+    rules = make_rules(mission.rules)
+    bodies = tuple(make_body(plan, read_flight(plan)) for plan in mission.bodies)
+    return Scenario(bodies, make_catalog(mission.catalog), rules)
+
+
+def read_flight(plan: BodyPlan) -> Ephemeris:
+    from launchcola.ephemeris.reading import read_trajectory
+
+    return read_trajectory(plan.trajectory, plan.options)
+
+
+def make_body(plan: BodyPlan, trajectory: Ephemeris) -> Body:
+    body = Body(plan.name, trajectory, plan.radius_m, plan.valid, plan.part, plan.fixed_in)
+    if not plan.sigmas:
+        return body
+    from launchcola.risk.uncertainty import CovarianceHistory
+
+    sigmas_km = [(row.radial_km, row.in_track_km, row.cross_track_km) for row in plan.sigmas]
+    covariance = CovarianceHistory.from_sigmas([row.met_s for row in plan.sigmas], sigmas_km)
+    return replace(body, covariance=covariance)
+
+
+def make_catalog(plan: CatalogPlan) -> Catalog:
+    if plan.synthetic:
+        from launchcola.catalog.synthetic import synthetic_catalog
+
+        wanted = plan.synthetic
+        return synthetic_catalog(wanted.epoch, count=wanted.count, seed=wanted.seed)
+    from launchcola.catalog.reading import read_catalog
+
+    return read_catalog(*plan.files, satcat=plan.satcat, ephemerides=plan.ephemerides or None)
+
+
+def make_rules(plan: RulesPlan) -> Rules:
+    if plan.use is not None:
+        from launchcola.risk.rule_files import read_rules
+
+        rules = read_rules(plan.use)
+    else:
+        rules = _uniform_rules(plan)
+    if plan.pad_s is not None:
+        rules = replace(rules, pad_s=plan.pad_s)
+    if plan.shortest_opening_s is not None:
+        rules = replace(rules, shortest_opening_s=plan.shortest_opening_s)
+    return rules
+
+
+def _uniform_rules(plan: RulesPlan) -> Rules:
+    keep_out: KeepOut = (
+        Ellipsoid(*plan.ellipsoid_km) if plan.ellipsoid_km else Sphere(plan.range_km or 0.0)
+    )
+    if plan.pc_limit is None:
+        return Rules.uniform(keep_out)
+    rule = Rule("every object", keep_out, plan.pc_limit, plan.pc_only)
+    return Rules(rule.criterion, rule)

@@ -1,0 +1,181 @@
+"""What is to be analysed, as the user asked for it. It is stored whole as a result's settings."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from launchcola.earth.time import Epoch, parse_duration
+from launchcola.ephemeris.options import TrajectoryOptions
+from launchcola.errors import InputError
+from launchcola.files.reading import InputRecord
+from launchcola.launch.window import Window
+from launchcola.numerics.intervals import Interval
+
+
+@dataclass(frozen=True)
+class Sigmas:
+    """One standard deviation of a body's position, at one MET."""
+
+    met_s: float
+    radial_km: float
+    in_track_km: float
+    cross_track_km: float
+
+
+@dataclass(frozen=True)
+class BodyPlan:
+    """The makings of a `Body`. `trajectory` is a path, or empty for one that no file holds."""
+
+    name: str
+    trajectory: str
+    options: TrajectoryOptions = field(default_factory=TrajectoryOptions)
+    radius_m: float = 5.0
+    valid: Interval | None = None
+    part: str = ""
+    fixed_in: Literal["earth", "inertial"] = "earth"
+    sigmas: tuple[Sigmas, ...] = ()
+
+
+@dataclass(frozen=True)
+class SyntheticPlan:
+    epoch: Epoch
+    count: int = 30_000
+    seed: int = 1
+
+
+@dataclass(frozen=True)
+class CatalogPlan:
+    """Element files, a SATCAT and ephemerides by object number; or else a synthetic catalogue."""
+
+    files: tuple[str, ...] = ()
+    satcat: str | None = None
+    ephemerides: Mapping[int, str] = field(default_factory=dict)
+    synthetic: SyntheticPlan | None = None
+
+    @property
+    def paths(self) -> tuple[str, ...]:
+        return (*self.files, *filter(None, [self.satcat]), *self.ephemerides.values())
+
+
+@dataclass(frozen=True)
+class RulesPlan:
+    """One of `use` (a preset or a rule file), `range_km` and `ellipsoid_km`.
+
+    `pad_s` and `shortest_opening_s`, where given, take the place of the rule set's own.
+    """
+
+    use: str | None = None
+    range_km: float | None = None
+    ellipsoid_km: tuple[float, float, float] | None = None
+    pc_limit: float | None = None
+    pc_only: bool = False
+    pad_s: float | None = None
+    shortest_opening_s: float | None = None
+
+    def __post_init__(self) -> None:
+        if [self.use, self.range_km, self.ellipsoid_km].count(None) != 2:
+            raise InputError("exactly one of a range, an ellipsoid and a rule set is needed.")
+        if self.pc_limit is not None and self.use is not None:
+            raise InputError(
+                "a probability limit goes with a range or an ellipsoid: a rule set has its own.",
+                "Use the preset faa-450-pc, or put pc_limit in a copy of the rule file.",
+            )
+        if self.pc_limit is not None and not 0 < self.pc_limit < 1:
+            raise InputError(
+                f"{self.pc_limit:g} is not a probability limit.", "Give one like 1e-6."
+            )
+        if self.pc_only and self.pc_limit is None:
+            raise InputError("probability cannot decide without a limit.", "Give one like 1e-6.")
+        for name, seconds in (("pad", self.pad_s), ("shortest opening", self.shortest_opening_s)):
+            if seconds is not None and not 0 <= seconds <= 3600:
+                raise InputError(f"a {name} of {seconds:g} s is not between 0 and 1 h.")
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A window, and the target T-0 in seconds after it opens."""
+
+    window: Window
+    target_s: float | None = None
+
+    def __post_init__(self) -> None:
+        window = self.window
+        if self.target_s is not None and not 0 <= self.target_s <= window.duration_s:
+            raise InputError(
+                f"the target {window.open + self.target_s} is outside the window, "
+                f"{window.open} to {window.close}.",
+                "Give a time inside it, or widen the window.",
+            )
+
+
+@dataclass(frozen=True)
+class Mission:
+    """Bodies, catalogue, rules and windows. `source` is the mission file, if there was one.
+
+    `notes` and `warnings` are passed on to every window's result.
+    """
+
+    name: str
+    bodies: tuple[BodyPlan, ...]
+    catalog: CatalogPlan
+    rules: RulesPlan
+    attempts: tuple[Attempt, ...]
+    site: str = ""
+    timezone: str | None = None
+    resolution_s: float = 1.0
+    merge_rows: bool = False
+    source: InputRecord | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.bodies or not self.attempts:
+            raise InputError("a mission needs at least one body and one window.")
+        name, count = Counter(body.name for body in self.bodies).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"{count} bodies are named {name!r}.", "Give each its own name.")
+
+
+def time_in(window: Window, text: str) -> float:
+    """Seconds after the window opens, from a UTC time or from a duration such as `10m`."""
+    if text.strip()[4:5] == "-" or ":" in text:
+        return Epoch.parse(text) - window.open
+    try:
+        return parse_duration(text)
+    except InputError:
+        raise InputError(
+            f"{text[:60]!r} is neither a UTC time nor a time after the window opens.",
+            "Write it like 2026-03-01T14:40:00Z, or like 10m.",
+        ) from None
+
+
+def parse_resolution(text: str) -> float:
+    """Seconds in `0.1s` or `1m`, or in a bare number."""
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = parse_duration(text)
+    if not 0.001 <= seconds <= 3600:
+        raise InputError(
+            f"times cannot be rounded to {seconds:g} s.", "Give a resolution from 0.001s to 1h."
+        )
+    return seconds
+
+
+def checked_timezone(name: str) -> str:
+    from difflib import get_close_matches
+    from zoneinfo import ZoneInfo, available_timezones
+
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        zones = sorted(available_timezones())
+        city = name.lower().replace(" ", "_").rpartition("/")[2]
+        near = [zone for zone in zones if zone.lower().rpartition("/")[2] == city]
+        near += get_close_matches(name[:60], zones, n=1)
+        raise InputError(
+            f"{name[:60]!r} is not a time zone.",
+            f"Did you mean {near[0]}?" if near else "Give an IANA name, like America/New_York.",
+        ) from None
+    return name

@@ -1,0 +1,73 @@
+"""A mission's windows after a slip or a scrub."""
+
+from dataclasses import replace
+
+from launchcola.errors import InputError
+from launchcola.launch.window import Window
+from launchcola.mission.plan import Attempt, Mission
+from launchcola.numerics.intervals import Interval
+
+_CARRIED_OVER = (
+    "The window has moved clear of the one that the trajectories were given for. Each keeps its "
+    "valid part, counted from the new opening: check that this still holds."
+)
+
+
+def only_window(mission: Mission, name: str) -> Mission:
+    """The mission with one of its windows, picked by name or by its number from 1."""
+    names = [attempt.window.name for attempt in mission.attempts]
+    numbers = [str(number) for number in range(1, len(names) + 1)]
+    for keys in (names, numbers):
+        if name in keys:
+            return replace(mission, attempts=(mission.attempts[keys.index(name)],))
+    choices = ", ".join(named or number for named, number in zip(names, numbers, strict=True))
+    raise InputError(f"there is no window {name[:60]!r}.", f"Choose from: {choices}.")
+
+
+def delayed(mission: Mission, delay_s: float) -> Mission:
+    """Every window, with its target, that much later."""
+    attempts = tuple(
+        Attempt(Window(a.window.open + delay_s, a.window.duration_s, a.window.name), a.target_s)
+        for a in mission.attempts
+    )
+    overlaps = any(abs(delay_s) <= attempt.window.duration_s for attempt in attempts)
+    return _with_attempts(mission, attempts, delay_s if overlaps else None)
+
+
+def in_window(mission: Mission, window: Window) -> Mission:
+    """The mission with one new window. A target is kept only if it falls inside."""
+    overlapped = [
+        attempt
+        for attempt in mission.attempts
+        if attempt.window.open <= window.close and window.open <= attempt.window.close
+    ]
+    if not overlapped:
+        return _with_attempts(mission, (Attempt(window),), None)
+    old = min(overlapped, key=lambda attempt: abs(attempt.window.open - window.open))
+    shift_s = window.open - old.window.open
+    target_s = None if old.target_s is None else old.target_s - shift_s
+    if target_s is not None and not 0 <= target_s <= window.duration_s:
+        target_s = None
+    named = Window(window.open, window.duration_s, window.name or old.window.name)
+    return _with_attempts(mission, (Attempt(named, target_s),), shift_s)
+
+
+def _with_attempts(
+    mission: Mission, attempts: tuple[Attempt, ...], shift_s: float | None
+) -> Mission:
+    """`shift_s` is how far a window has moved that still overlaps its old self.
+
+    A trajectory for part of the window then stays with its UTC times, so that the same
+    lift-off never gets two answers.
+    """
+    if shift_s is None:
+        limited = any(body.valid for body in mission.bodies)
+        warnings = dict.fromkeys([*mission.warnings, *[_CARRIED_OVER] * limited])
+        return replace(mission, attempts=attempts, warnings=tuple(warnings))
+    bodies = tuple(
+        replace(body, valid=Interval(*(end_s - shift_s for end_s in body.valid)))
+        if body.valid
+        else body
+        for body in mission.bodies
+    )
+    return replace(mission, attempts=attempts, bodies=bodies)

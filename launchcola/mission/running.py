@@ -1,0 +1,151 @@
+"""Runs the engine on each window of a mission, and writes up the audit record."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+
+from launchcola.catalog.health import assess
+from launchcola.earth.orientation import orientation_source
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.accuracy import coarse_step_warning
+from launchcola.files.reading import InputRecord
+from launchcola.launch.analysis import Analysis
+from launchcola.launch.engine import find_blackouts
+from launchcola.mission.plan import Attempt, Mission
+from launchcola.mission.records import encode
+from launchcola.mission.result import CatalogRecord, Result, Scenario
+from launchcola.numerics.intervals import Interval, complement, intersect, total_s
+from launchcola.version import __version__
+from launchcola.workers import Progress
+
+_STEPS = 1000
+
+
+def run_mission(
+    mission: Mission,
+    scenario: Scenario,
+    *,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> tuple[Result, ...]:
+    """A result for each window. `scenario` is what `read_inputs` gives for the mission."""
+    analyses = [
+        find_blackouts(
+            scenario.bodies,
+            scenario.catalog,
+            attempt.window,
+            scenario.rules,
+            merge_rows=mission.merge_rows,
+            executor=executor,
+            progress=_share_of(progress, number, len(mission.attempts)),
+        )
+        for number, attempt in enumerate(mission.attempts)
+    ]
+    return tuple(
+        _record(analysis, attempt, mission, scenario)
+        for analysis, attempt in zip(analyses, mission.attempts, strict=True)
+    )
+
+
+def input_records(mission: Mission, scenario: Scenario) -> tuple[InputRecord, ...]:
+    """Every file that went into an analysis, once."""
+    records = (
+        mission.source,
+        *(body.trajectory.source for body in scenario.bodies),
+        *scenario.catalog.sources,
+        *(ephemeris.source for ephemeris in scenario.catalog.ephemerides.values()),
+        *scenario.rules.sources,
+    )
+    return tuple(dict.fromkeys(filter(None, records)))
+
+
+def _share_of(progress: Progress | None, number: int, count: int) -> Progress | None:
+    if progress is None:
+        return None
+    return lambda done, total: progress(
+        number * _STEPS + _STEPS * done // max(total, 1), count * _STEPS
+    )
+
+
+def _record(analysis: Analysis, attempt: Attempt, mission: Mission, scenario: Scenario) -> Result:
+    catalog, rules, window = scenario.catalog, scenario.rules, analysis.window
+    flight_s = max(body.trajectory.span.end_s for body in scenario.bodies)
+    health = assess(catalog, window.open, window.close + flight_s)
+    left_out = np.isin(catalog.object_ids, [row.object_id for row in analysis.unscreened])
+    warnings = (
+        *mission.warnings,
+        *_trajectory_warnings(scenario),
+        *_validity_warnings(analysis, scenario),
+        *catalog.warnings,
+        *health.warnings,
+        *analysis.warnings,
+    )
+    return Result(
+        analysis=replace(analysis, warnings=tuple(dict.fromkeys(warnings))),
+        catalog=CatalogRecord(
+            objects=len(catalog),
+            median_age_days=health.median_age_days,
+            oldest_age_days=health.oldest_age_days,
+            coverage=health.coverage,
+            synthetic=catalog.synthetic,
+            unscreened=int(left_out.sum()),
+        ),
+        mission=mission.name,
+        site=mission.site,
+        bodies=tuple(body.name for body in scenario.bodies),
+        rules=rules.name,
+        rule_lines=rules.describe(),
+        notice=rules.notice,
+        target_s=attempt.target_s,
+        timezone=mission.timezone,
+        product_version=__version__,
+        created=Epoch.parse(Epoch.now().iso(0, "down")),
+        earth_orientation=orientation_source(),
+        inputs=input_records(mission, scenario),
+        settings=encode(mission),
+        notes=(*mission.notes, *_reading_notes(scenario)),
+        resolution_s=mission.resolution_s,
+        valid={body.name: Interval(*body.valid) for body in scenario.bodies if body.valid},
+    )
+
+
+def _trajectory_warnings(scenario: Scenario) -> Iterator[str]:
+    tightest_km = min(min(rule.keep_out.semi_axes_km) for rule in scenario.rules.all_rules)
+    for body in scenario.bodies:
+        yield from body.trajectory.warnings
+        if warning := coarse_step_warning(body.trajectory, tightest_km):
+            yield warning
+
+
+def _validity_warnings(analysis: Analysis, scenario: Scenario) -> Iterator[str]:
+    """Without a `part`, nothing closes the lift-offs that such bodies leave to the others."""
+    limited = [body for body in scenario.bodies if body.valid and not body.part]
+    if not limited:
+        return
+    gaps = complement([body.valid for body in limited if body.valid], analysis.window.span)
+    if total_s(intersect(gaps, analysis.openings)) > 0:
+        yield (
+            f"Some open lift-offs were screened without {', '.join(b.name for b in limited)}, "
+            "being outside the valid part of the window. If that hardware flies then too, give it "
+            "a `part`, so that those lift-offs are closed."
+        )
+
+
+def _reading_notes(scenario: Scenario) -> Iterator[str]:
+    """Each note once, after the names of the bodies that it is true of."""
+    named: dict[str, list[str]] = {}
+    for body in scenario.bodies:
+        table, notes = body.trajectory, list(body.trajectory.notes)
+        if body.fixed_in == "inertial":
+            notes.append(f"The {table.frame} table is held fixed in inertial space.")
+        elif not table.frame.rotates:
+            notes.append(
+                f"The {table.frame} table is fixed to the Earth for a lift-off at {table.epoch}."
+            )
+        for note in notes:
+            named.setdefault(note, []).append(body.name)
+    for note, names in named.items():
+        everyone = len(names) == len(scenario.bodies) > 1
+        yield f"{'Every body' if everyone else ', '.join(names)}: {note}"

@@ -1,0 +1,139 @@
+"""The words and the JSON with which `check` answers. Closures round outward, margins down."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from launchcola.earth.time import Epoch
+from launchcola.launch.analysis import Conjunction
+from launchcola.mission.decision import Decision
+from launchcola.mission.records import encode
+from launchcola.mission.result import Result
+from launchcola.report.plain import counted, length_text, printable, probability_text
+
+MOST_CAUSES = 5
+_MOST_NUMBERS = 8
+
+
+def decision_lines(decision: Decision, results: Sequence[Result]) -> list[str]:
+    """The verdict first, then its grounds, then whatever limits the trust that it deserves."""
+    rows: list[tuple[str, str]] = []
+    if decision.result:
+        rows += _grounds(decision, decision.result)
+    rows.append(("Next opening", _next_opening(decision)))
+    concerned = [decision.result] if decision.result else results
+    rows += [("Window", _window_text(result)) for result in concerned]
+    rows += dict.fromkeys(row for result in concerned for row in _cautions(result))
+    lines = [f"{decision.verdict}  {decision.when}", decision.reason, ""]
+    return [printable(line) for line in (*lines, *(f"{a:<14}{b}" for a, b in rows))]
+
+
+def decision_record(decision: Decision, results: Sequence[Result]) -> dict[str, Any]:
+    """The same answer for a script, unrounded."""
+    result, closure = decision.result, None
+    if result and decision.closure:
+        closure = [result.analysis.window.open + edge for edge in decision.closure]
+    concerned = [result] if result else results
+    record = {
+        "verdict": decision.verdict,
+        "time": decision.when,
+        "reason": decision.reason,
+        "window": result.analysis.window if result else None,
+        "closure": closure,
+        "causes": decision.causes,
+        "margin_before_s": decision.before_s,
+        "margin_after_s": decision.after_s,
+        "next_opening": decision.next_opening,
+        "synthetic": any(each.catalog.synthetic for each in concerned),
+        "unscreened": _once(row for each in concerned for row in each.analysis.unscreened),
+        "warnings": _once(text for each in concerned for text in each.analysis.warnings),
+    }
+    return dict(encode(record))
+
+
+def cause_text(row: Conjunction) -> str:
+    probability = "" if row.max_pc is None else f", probability {probability_text(row.max_pc)}"
+    return (
+        f"{f'{row.object_id} {row.object_name}'.strip()} with {row.body}: "
+        f"{row.min_range_km:.3f} km at MET {row.min_range_met_s:.1f} s{probability} ({row.rule})"
+    )
+
+
+def closed_text(start: Epoch, end: Epoch) -> str:
+    return f"{start.iso(3, 'down')} to {end.iso(3, 'up')} ({_length(end - start, up=True)})"
+
+
+def open_text(start: Epoch, end: Epoch) -> str:
+    """Rounded inward, with more decimals if a millisecond does not fit."""
+    digits = 3 if start.iso(3, "up") <= end.iso(3, "down") else None
+    return f"{start.iso(digits, 'up')} to {end.iso(digits, 'down')} ({_length(end - start)})"
+
+
+def numbers_text(object_ids: Sequence[int]) -> str:
+    shown = ", ".join(str(number or "unnumbered") for number in object_ids[:_MOST_NUMBERS])
+    more = len(object_ids) - _MOST_NUMBERS
+    return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def _once(items: Iterable[Any]) -> list[Any]:
+    return list(dict.fromkeys(items))
+
+
+def _length(seconds: float, up: bool = False) -> str:
+    milliseconds = round(seconds * 1000, 5)
+    return length_text((math.ceil(milliseconds) if up else math.floor(milliseconds)) / 1000)
+
+
+def _grounds(decision: Decision, result: Result) -> Iterator[tuple[str, str]]:
+    window = result.analysis.window
+    if decision.closure:
+        yield "Closure", closed_text(*(window.open + edge for edge in decision.closure))
+    elif not decision:
+        return
+    causes = sorted(decision.causes, key=lambda row: row.min_range_km)
+    yield from (("Cause", cause_text(row)) for row in causes[:MOST_CAUSES])
+    if len(causes) > MOST_CAUSES:
+        yield "Cause", f"and {len(causes) - MOST_CAUSES:,} more"
+    other = "other " * bool(decision.closure)
+    if decision.before_s is None:
+        since = _length(decision.when - window.open)
+        yield "Before", f"no {other}closure since the window opened, {since} earlier"
+    else:
+        yield "Before", f"{_length(decision.before_s)} since the last {other}closure ended"
+    if decision.after_s is None:
+        until = _length(window.close - decision.when)
+        yield "After", f"no {other}closure until the window closes, {until} later"
+    else:
+        yield "After", f"{_length(decision.after_s)} until the next closure starts"
+
+
+def _next_opening(decision: Decision) -> str:
+    if decision.next_opening is None:
+        return "none starts later in what was analysed"
+    start, end = decision.next_opening
+    return f"{open_text(start, end)}, in {_length(start - decision.when, up=True)}"
+
+
+def _window_text(result: Result) -> str:
+    window = result.analysis.window
+    name = ", ".join(filter(None, (result.mission, window.name)))
+    return f"{window.open} to {window.close}{f' ({name})' * bool(name)}"
+
+
+def _cautions(result: Result) -> Iterator[tuple[str, str]]:
+    catalog, unscreened = result.catalog, result.analysis.unscreened
+    made = f"; analysed {result.created.iso(0, 'down')}" if result.created else ""
+    yield "Rules", result.rules + made
+    size = counted(catalog.objects, "SYNTHETIC object" if catalog.synthetic else "object")
+    age = catalog.median_age_days
+    yield "Catalogue", size + ("" if age is None else f", median age {age:.1f} days")
+    if unscreened:
+        numbers = numbers_text([row.object_id for row in unscreened])
+        yield "Unscreened", f"{len(unscreened):,}, not covered by this answer: {numbers}"
+    else:
+        yield "Unscreened", "none"
+    yield from (("Warning", text) for text in result.analysis.warnings)
+    if not result.analysis.warnings:
+        yield "Warnings", "none"
+    if result.notice:
+        yield "Notice", result.notice
