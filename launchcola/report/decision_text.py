@@ -1,7 +1,7 @@
 """The words and the JSON with which `check` answers. Closures round outward, margins down."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from launchcola.earth.time import Epoch
@@ -20,7 +20,7 @@ def decision_lines(decision: Decision, results: Sequence[Result]) -> list[str]:
     rows: list[tuple[str, str]] = []
     if decision.result:
         rows += _grounds(decision, decision.result)
-    rows.append(("Next opening", _next_opening(decision)))
+    rows.append(("Next opening", _next_opening(decision, results)))
     concerned = [decision.result] if decision.result else results
     rows += [("Window", _window_text(result)) for result in concerned]
     rows += dict.fromkeys(row for result in concerned for row in _cautions(result))
@@ -63,10 +63,12 @@ def closed_text(start: Epoch, end: Epoch) -> str:
     return f"{start.iso(3, 'down')} to {end.iso(3, 'up')} ({_length(end - start, up=True)})"
 
 
-def open_text(start: Epoch, end: Epoch) -> str:
-    """Rounded inward, with more decimals if a millisecond does not fit."""
-    digits = 3 if start.iso(3, "up") <= end.iso(3, "down") else None
-    return f"{start.iso(digits, 'up')} to {end.iso(digits, 'down')} ({_length(end - start)})"
+def open_text(start: Epoch, end: Epoch, open_ends: Collection[Epoch] = ()) -> str:
+    """Rounded inward, and off any end not in `open_ends`, since a blackout includes its ends."""
+    first = start if start in open_ends else start + 1e-9
+    last = end if end in open_ends else end + -1e-9
+    digits = 3 if first.iso(3, "up") <= last.iso(3, "down") else None
+    return f"{first.iso(digits, 'up')} to {last.iso(digits, 'down')} ({_length(end - start)})"
 
 
 def numbers_text(object_ids: Sequence[int]) -> str:
@@ -107,11 +109,17 @@ def _grounds(decision: Decision, result: Result) -> Iterator[tuple[str, str]]:
         yield "After", f"{_length(decision.after_s)} until the next closure starts"
 
 
-def _next_opening(decision: Decision) -> str:
+def _next_opening(decision: Decision, results: Sequence[Result]) -> str:
     if decision.next_opening is None:
         return "none starts later in what was analysed"
     start, end = decision.next_opening
-    return f"{open_text(start, end)}, in {_length(start - decision.when, up=True)}"
+    open_ends = [
+        result.analysis.window.open + edge_s
+        for result in results
+        for edge_s in result.analysis.window.span
+        if not any(edge_s in blackout for blackout in result.analysis.blackouts)
+    ]
+    return f"{open_text(start, end, open_ends)}, in {_length(start - decision.when, up=True)}"
 
 
 def _window_text(result: Result) -> str:
