@@ -1,0 +1,189 @@
+"""Covariance and hard-body radius of catalogue objects, which element sets do not carry."""
+
+from dataclasses import astuple, dataclass, fields
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from launchcola.catalog.model import Catalog, Kind
+from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM, MU_KM3_S2
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.model import Ephemeris
+from launchcola.numerics.arrays import Floats, Ints, Mask
+from launchcola.risk.inhabitable import InhabitableList, shipped_list
+from launchcola.risk.uncertainty import CovarianceHistory
+
+Axes = tuple[float, float, float]
+
+ORBIT_CLASSES = ("low_leo", "leo", "meo", "geo", "gto", "heo")
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Radial, in-track and cross-track sigmas: sigma + per_day × age + per_day2 × age²."""
+
+    sigma_km: Axes
+    per_day_km: Axes
+    per_day2_km: Axes = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class ErrorModel:
+    """Element-set error by orbit class. docs/probability.md has the sources of the figures.
+
+    No sigma grows past `max_sigma_km`, beyond which a straight ellipsoid no longer follows the
+    orbit's curve.
+    """
+
+    low_leo: Growth = Growth((0.102, 0.471, 0.126), (0.0, 3.0, 0.0), (0.0, 1.9, 0.0))
+    leo: Growth = Growth((0.102, 0.471, 0.126), (0.0, 0.5, 0.0), (0.0, 0.1, 0.0))
+    meo: Growth = Growth((0.073, 0.131, 0.054), (0.0, 1.5, 0.0))
+    geo: Growth = Growth((0.359, 0.432, 0.086), (0.0, 1.5, 0.0))
+    gto: Growth = Growth((1.960, 3.897, 1.808), (0.0, 1.5, 0.0))
+    heo: Growth = Growth((0.824, 1.367, 1.059), (0.0, 1.5, 0.0))
+    max_sigma_km: float = 100.0
+
+
+@dataclass(frozen=True)
+class Radii:
+    """Hard-body radii in metres, by class."""
+
+    payload: float = 5.0
+    rocket_body: float = 3.0
+    debris: float = 1.0
+    unknown: float = 5.0
+    inhabitable: float = 66.1
+
+    def __str__(self) -> str:
+        sizes = (f"{f.name.replace('_', ' ')} {getattr(self, f.name):g} m" for f in fields(self))
+        return ", ".join(sizes)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """`radius_overrides` pairs catalogue numbers with radii in metres."""
+
+    model: ErrorModel = ErrorModel()
+    radii: Radii = Radii()
+    radius_overrides: tuple[tuple[int, float], ...] = ()
+    inhabitable: InhabitableList | None = None  # None for the list that comes with the package.
+
+    def for_catalog(self, catalog: Catalog, epoch: Epoch) -> "CatalogUncertainty":
+        """Every object's covariance at seconds after `epoch`, and its radius."""
+        census = (self.inhabitable or shipped_list()).census(catalog)
+        by_kind = np.array([getattr(self.radii, kind.name.lower()) for kind in Kind], dtype=float)
+        radius_m = by_kind[catalog.objects["kind"]]
+        radius_m[census.inhabitable] = self.radii.inhabitable
+        for object_id, radius in self.radius_overrides:
+            radius_m[catalog.object_ids == object_id] = radius
+        return CatalogUncertainty(self.model, catalog, epoch, radius_m)
+
+
+class CatalogUncertainty:
+    """Covariances by catalogue row, in each object's radial, in-track and cross-track axes.
+
+    An ephemeris's own covariance holds wherever its table reaches, and the model elsewhere. For
+    the model, an ephemeris is as old as the time since it starts.
+    """
+
+    def __init__(self, model: ErrorModel, catalog: Catalog, epoch: Epoch, radius_m: Floats) -> None:
+        self.model = model
+        self.radius_m = radius_m
+        objects = catalog.objects
+        mjd, seconds = epoch.utc()
+        self._epoch_s = (objects["epoch_mjd"] - mjd + objects["epoch_fraction"]) * DAY_S - seconds
+        with np.errstate(divide="ignore", invalid="ignore"):
+            axis_km = np.cbrt(MU_KM3_S2 / (objects["mean_motion"] / 60) ** 2)
+        eccentricity = objects["eccentricity"].copy()
+        self.histories: dict[int, CovarianceHistory] = {}
+        for row in np.flatnonzero(np.isin(catalog.object_ids, list(catalog.ephemerides))).tolist():
+            table = catalog.ephemerides[int(catalog.object_ids[row])]
+            offset_s = (table.epoch or epoch) - epoch
+            self._epoch_s[row] = offset_s + table.span.start_s
+            axis_km[row], eccentricity[row] = _orbit_of(table)
+            if history := _own_history(table, offset_s):
+                self.histories[row] = history
+        self.orbit_class = orbit_classes(axis_km, eccentricity)
+        self._growth = np.array([astuple(getattr(model, name)) for name in ORBIT_CLASSES], float)
+
+    def covariance_rtn(self, rows: ArrayLike, time_s: ArrayLike) -> Floats:
+        """Matrices (n, 3, 3) in km² of object rows[k] at time_s[k]."""
+        at, times = np.broadcast_arrays(np.atleast_1d(rows).astype(np.int64), time_s)
+        matrices = np.zeros((len(at), 9))
+        matrices[:, ::4] = self._sigmas_km(at, times) ** 2
+        matrices = matrices.reshape(-1, 3, 3)
+        own = self.from_ephemeris(at, times)
+        for row in np.unique(at[own]).tolist():
+            chosen = own & (at == row)
+            matrices[chosen] = self.histories[row].at(times[chosen])
+        return matrices
+
+    def from_ephemeris(self, rows: Ints, time_s: Floats) -> Mask:
+        """Whether the covariance of rows[k] at time_s[k] is the object's own, not the model's."""
+        own = np.zeros(len(rows), dtype=np.bool_)
+        for row in np.intersect1d(rows, list(self.histories)).tolist() if self.histories else ():
+            start, end = self.histories[row].span
+            own |= (rows == row) & (time_s >= start) & (time_s <= end)
+        return own
+
+    def largest_sigma_km(self, span: tuple[float, float]) -> Floats:
+        """For every row, a value that no sigma exceeds within `span`.
+
+        Safe because the model grows with age, which is greatest at one end of the span.
+        """
+        rows = np.arange(len(self.radius_m))
+        largest = np.maximum(*(self._sigmas_km(rows, end).max(axis=1) for end in span))
+        for row, history in self.histories.items():
+            covered = history.span[0] <= span[0] and span[1] <= history.span[1]
+            largest[row] = max(history.largest_sigma_km(span), 0.0 if covered else largest[row])
+        return np.asarray(largest)
+
+    def label(self, row: int, time_s: float | None = None) -> str:
+        """Where an object's covariance comes from, at a time or else at the epoch."""
+        history = self.histories.get(int(row))
+        if history and (time_s is None or history.span[0] <= time_s <= history.span[1]):
+            return str(history)
+        time_s = time_s or 0.0
+        age_days = abs(time_s - self._epoch_s[row]) / DAY_S
+        capped = self._sigmas_km(np.array([row]), time_s).max() >= self.model.max_sigma_km
+        limit = f", capped at {self.model.max_sigma_km:g} km" if capped else ""
+        return f"{ORBIT_CLASSES[self.orbit_class[row]]} model at {age_days:.1f} days of age{limit}"
+
+    def _sigmas_km(self, rows: Ints, time_s: Floats | float) -> Floats:
+        age = (np.abs(time_s - self._epoch_s[rows]) / DAY_S)[:, None]
+        terms = self._growth[self.orbit_class[rows]]
+        sigmas = terms[:, 0] + age * (terms[:, 1] + age * terms[:, 2])
+        return np.asarray(np.minimum(sigmas, self.model.max_sigma_km))
+
+
+def orbit_classes(semi_major_axis_km: Floats, eccentricity: Floats) -> Ints:
+    """Places in ORBIT_CLASSES."""
+    with np.errstate(invalid="ignore"):
+        perigee_km = semi_major_axis_km * (1 - eccentricity) - EQUATORIAL_RADIUS_KM
+    circular = eccentricity < 0.1
+    classes = [
+        circular & (perigee_km < 500),
+        circular & (perigee_km < 2000),
+        circular & (perigee_km < 30_000),
+        circular,
+        perigee_km < 2000,
+    ]
+    return np.select(classes, range(len(classes)), len(classes)).astype(np.int64)
+
+
+def _own_history(table: Ephemeris, offset_s: float) -> CovarianceHistory | None:
+    from launchcola.ephemeris.covariance import position_covariance_rtn
+
+    found = position_covariance_rtn(table)
+    label = f"ephemeris {table.source.name}" if table.source else "its ephemeris"
+    return CovarianceHistory(found[0] + offset_s, found[1], label) if found else None
+
+
+def _orbit_of(table: Ephemeris) -> tuple[float, float]:
+    """The osculating semi-major axis and eccentricity at the table's start."""
+    position, velocity = table.segments[0].position_km[0], table.segments[0].velocity_km_s[0]
+    velocity = velocity + np.cross([0.0, 0.0, table.frame.spin_rad_s], position)
+    inverse_axis = 2 / np.linalg.norm(position) - velocity @ velocity / MU_KM3_S2
+    momentum = np.cross(position, velocity)
+    squared = 1 - momentum @ momentum * inverse_axis / MU_KM3_S2
+    return float(1 / inverse_axis), float(np.sqrt(max(squared, 0.0)))
