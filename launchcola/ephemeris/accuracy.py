@@ -9,30 +9,51 @@ from launchcola.numerics.arrays import Floats
 
 # An error is worth a warning from this share of the keep-out.
 _NOTABLE_SHARE = 0.01
+_SHORT = 20
+# A third derivative that rises and falls again marks an ignition or cut-off inside the step.
+# That costs from 1.2 to 4 times what the same change would in smooth flight.
+_KINK = 3
 
 
 def step_errors_km(segment: Segment, frame: Frame) -> Floats:
-    """The estimated error in the middle of each step: h^4 / 384 of the fourth derivative.
+    """The estimated error in each step: h^4 / 384 of the fourth derivative.
 
-    That derivative is the change of the third from step to step. Of a step's two neighbours
-    the quieter is believed, since rounding in a very short step swamps its third derivative.
     Gravity and the Earth's spin set a floor, for rows too few or too sparse to show it.
     """
     step = np.diff(segment.time_s)
-    position, velocity = segment.position_km, segment.velocity_km_s
-    radius = np.maximum(np.linalg.norm(position, axis=1), 1.0)
-    speed2 = (velocity**2).sum(axis=1)
+    radius = np.maximum(_size(segment.position_km), 1.0)
+    speed2 = (segment.velocity_km_s**2).sum(axis=1)
     floor = speed2 * np.minimum(speed2, MU_KM3_S2 / radius) / radius**3
     if not frame.rotates:
         floor = np.maximum(floor, radius * SPIN_RAD_S**4)
-    fourth = np.maximum(floor[:-1], floor[1:])
-    if len(step) > 1:
-        slope = np.diff(position, axis=0) / step[:, None]
-        third = 6 * (velocity[:-1] + velocity[1:] - 2 * slope) / step[:, None] ** 2
-        change = np.linalg.norm(np.diff(third, axis=0), axis=1) / ((step[:-1] + step[1:]) / 2)
-        sides = np.pad(change, 1, mode="edge")
-        fourth = np.maximum(fourth, np.minimum(sides[:-1], sides[1:]))
-    return np.asarray(fourth * step**4 / 384)
+    errors = np.maximum(floor[:-1], floor[1:]) * step**4 / 384
+    return np.asarray(np.maximum(errors, _seen_errors(segment)) if len(step) > 1 else errors)
+
+
+def _seen_errors(segment: Segment) -> Floats:
+    """From the change of the cubics' third derivative, on the quieter side of each step."""
+    step, velocity = np.diff(segment.time_s), segment.velocity_km_s
+    slope = np.diff(segment.position_km, axis=0) / step[:, None]
+    leaving, arriving = velocity[:-1] - slope, velocity[1:] - slope
+    third = 6 * (leaving + arriving) / step[:, None] ** 2
+    fourth = np.diff(third, axis=0) / ((step[:-1] + step[1:]) / 2)[:, None]
+    # Rounding swamps the third derivative of a much shorter neighbour.
+    before = np.append(np.inf, np.where(step[:-1] > step[1:] / _SHORT, _size(fourth), np.inf))
+    after = np.append(np.where(step[1:] > step[:-1] / _SHORT, _size(fourth), np.inf), np.inf)
+    errors = np.minimum(before, after) * step**4 / 384
+    errors[1:-1] *= np.where((fourth[:-1] * fourth[1:]).sum(axis=1) < 0, _KINK, 1)
+    # A gap among short steps is judged by their accelerations, which its cubic should meet.
+    mean = np.diff(velocity, axis=0) / step[:, None]
+    swing = third * step[:, None] / 2
+    start = np.append(0.0, _size((mean - swing)[1:] - mean[:-1]))
+    end = np.append(_size((mean + swing)[:-1] - mean[1:]), 0.0)
+    errors = np.where(np.isinf(errors), np.maximum(start, end) * step**2 / 32, errors)
+    # The curve is not taken to be wrong by more than it bends.
+    return np.asarray(np.minimum(errors, step * (_size(leaving) + _size(arriving)) / 8))
+
+
+def _size(vectors: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(vectors, axis=1))
 
 
 def coarse_step_warning(ephemeris: Ephemeris, keep_out_km: float) -> str | None:
@@ -45,8 +66,8 @@ def coarse_step_warning(ephemeris: Ephemeris, keep_out_km: float) -> str | None:
     needed_s = 0.9 * step_s * (allowed_km / error_km) ** 0.25
     return (
         f"{name}: the steps are too coarse for a keep-out of {keep_out_km:g} km. Interpolation "
-        f"may be off by about {_rounded(error_km)} km in the {step_s:g} s step from "
-        f"{start_s:g} s. Supply steps of {_rounded(needed_s)} s or less there."
+        f"may be off by about {two_figures(error_km)} km in the {step_s:g} s step from "
+        f"{start_s:g} s. Supply steps of {two_figures(needed_s)} s or less there."
     )
 
 
@@ -57,5 +78,5 @@ def _worst_step(segment: Segment, frame: Frame) -> tuple[float, float, float]:
     return float(errors[row]), float(start), float(end - start)
 
 
-def _rounded(value: float) -> str:
+def two_figures(value: float) -> str:
     return f"{float(f'{value:.2g}'):g}"

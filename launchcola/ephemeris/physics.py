@@ -13,6 +13,7 @@ from launchcola.earth.constants import (
 )
 from launchcola.earth.frames import Frame
 from launchcola.earth.geodesy import to_geodetic
+from launchcola.ephemeris.accuracy import two_figures
 from launchcola.ephemeris.draft import Draft, Rows
 from launchcola.ephemeris.formats.units import LENGTHS
 from launchcola.ephemeris.polynomials import derive_velocity
@@ -36,6 +37,8 @@ _MAX_STEPS = 2000
 _MAX_TURN = 0.6
 _SLIP_KM = 0.5
 _JUMP_KM = 5.0
+# Of the distance from the Earth's centre.
+_WILD_SHARE = 0.005
 _NAMES = {"km": "kilometres", "m": "metres", "ft": "feet", "nmi": "nautical miles"}
 _USE_POSITIONS = "Correct it, or pass --ignore-velocity to use the positions alone."
 
@@ -202,7 +205,7 @@ def _check_velocity(draft: Draft, steps: _Steps, frame: Frame) -> None:
         cause = "the velocities are {}, but the positions are {}.".format(*kinds)
     elif abs(ratio - 1) > 0.1:
         cause = (
-            f"the velocities are {ratio:.4g} times what the positions imply, so the units of "
+            f"the velocities are about {two_figures(ratio)} times what the positions imply, so the units of "
             "velocity, position or time are wrong."
         )
     else:
@@ -273,21 +276,29 @@ def _doubt_speed(draft: Draft, speed_km_s: float, line: int | None) -> None:
 
 
 def _check_jumps(draft: Draft, rows: Rows, frame: Frame) -> None:
-    """One bad row, or a break that the file does not mark."""
+    """A row that stands apart is a mistake. A jump that stays may be a navigation update."""
     steps = _Steps.joined([rows])
     slip, allowed = steps.slip(frame.rotates)
     # An impulse late or early in a step slips by half its size, where `allowed` grants 0.15.
     excess_km = np.where(steps.fine, (slip - 4 * allowed) * steps.duration[:, 0], 0.0)
-    row = int(excess_km.argmax())
+    far = np.pad(excess_km > _JUMP_KM, 1, constant_values=True)
+    wild = excess_km > _WILD_SHARE * _size(steps.position).min(axis=0)
+    # One wrong velocity looks like an impulse that the next step takes back.
+    change = steps.velocity[1] - steps.velocity[0]
+    kicked = steps.fine & ((slip - 2 * allowed) * steps.duration[:, 0] > _SLIP_KM)
+    wild[:-1] |= kicked[:-1] & kicked[1:] & ((change[:-1] * change[1:]).sum(axis=1) < 0)
+    wrong = np.flatnonzero(wild | (far[1:-1] & (far[:-2] | far[2:])))
+    row = int(wrong[0] if wrong.size else excess_km.argmax())
     cause = (
         f"the position is {slip[row] * steps.duration[row, 0]:,.1f} km from where the row before "
         "and the velocities put it."
     )
-    if excess_km[row] > _JUMP_KM:
+    if wrong.size:
         remedy = "Correct the row. To mark a real jump, give the two states the same time."
         draft.doubt(cause, remedy, rows.line(row + 1))
-    elif excess_km[row] > _SLIP_KM:
-        draft.warn(cause, rows.line(row + 1))
+    elif count := int((excess_km > _SLIP_KM).sum()):
+        more = f" It is the largest of {count:,} such jumps." if count > 1 else ""
+        draft.warn(cause + more, rows.line(row + 1))
 
 
 def _check_thrust(draft: Draft, steps: _Steps, frame: Frame) -> None:

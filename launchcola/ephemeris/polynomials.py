@@ -1,9 +1,11 @@
 """Local polynomials through a table's rows, to derive velocities and to fill in coarse steps.
 
-Of the runs of neighbouring rows that could be used, each takes the one whose last term is least
+Of the runs of neighbouring rows that could be used, each takes the one whose last terms are least
 (the essentially non-oscillatory choice of Harten et al. 1987). In smooth flight that is the
 centred run. Beside a burn or a jump it is one that lies wholly to one side, so nothing rings.
 """
+
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -28,22 +30,34 @@ def derive_velocity(time_s: Floats, position_km: Floats) -> tuple[Floats, Floats
     for order in range(1, degree + 1):
         width = time_s[order:] - time_s[:-order]
         differences.append(np.diff(differences[-1], axis=0) / width[:, None])
-    roughness = np.linalg.norm(differences[-1], axis=1) + 1e-100
-    error = np.full(count, np.inf)
+    # The last difference can vanish by symmetry about a kink. The two that make it cannot.
+    sizes = np.linalg.norm(differences[-2], axis=1)
+    roughness = (sizes[:-1] + sizes[1:]) / width + 1e-100
+    least, reach = np.full(count, np.inf), np.zeros(count)
     first = np.zeros(count, dtype=np.int64)
     runs = np.arange(count - degree)
     for place in range(degree + 1):
-        rows = runs + place
-        term = roughness.copy()
+        lags = np.ones(len(runs))
         for other in set(range(degree + 1)) - {place}:
-            term *= np.abs(time_s[rows] - time_s[runs + other])
-        better = term < error[rows]
-        error[rows[better]], first[rows[better]] = term[better], runs[better]
-    value, slope = differences[-1][first], np.zeros_like(position_km)
-    for order in reversed(range(degree)):
-        lag = (time_s - time_s[first + order])[:, None]
-        value, slope = differences[order][first] + lag * value, value + lag * slope
-    return slope, error
+            lags *= np.abs(time_s[runs + place] - time_s[runs + other])
+        better = runs[roughness * lags < least[runs + place]]
+        rows = better + place
+        least[rows], reach[rows], first[rows] = (roughness * lags)[better], lags[better], better
+    error = reach * np.linalg.norm(differences[-1], axis=1)[first]
+    terms = (difference[first] for difference in reversed(differences))
+    nodes = (time_s[first + order] for order in reversed(range(degree)))
+    return _horner(time_s, nodes, terms)[1], error
+
+
+def _horner(at: Floats, nodes: Iterable[Floats], terms: Iterable[Floats]) -> tuple[Floats, Floats]:
+    """Value and slope of polynomials in Newton's form, given from the highest order down."""
+    terms = iter(terms)
+    value = next(terms)
+    slope = np.zeros_like(value)
+    for node, term in zip(nodes, terms, strict=True):
+        lag = (at - node)[:, None]
+        value, slope = term + lag * value, value + lag * slope
+    return value, slope
 
 
 def refine(segment: Segment, frame: Frame) -> tuple[Segment, Floats]:
@@ -57,15 +71,21 @@ def refine(segment: Segment, frame: Frame) -> tuple[Segment, Floats]:
     pieces = np.ceil((errors[coarse] / _TARGET_KM) ** 0.25).astype(np.int64)
     if len(time_s) < _HERMITE_ROWS or not 0 < pieces.sum() <= _MAX_NEW_ROWS:
         return segment, errors
-    nodes, terms, errors[coarse] = _smoothest_runs(segment, coarse)
-    owner = np.repeat(np.arange(len(coarse)), pieces - 1)
+    nodes, terms, remaining = _smoothest_runs(segment, coarse)
+
+    def evaluate(at: Floats, owner: Ints) -> tuple[Floats, Floats]:
+        return _horner(at, nodes[owner].T[-2::-1], terms[owner].swapaxes(0, 1)[::-1])
+
+    # Rounding in very short steps nearby can make a polynomial far worse than the cubic.
+    middle = (time_s[coarse] + time_s[coarse + 1]) / 2
+    moved = evaluate(middle, np.arange(len(coarse)))[0] - segment.states(middle)[0]
+    trusted = (remaining < errors[coarse]) & (np.linalg.norm(moved, axis=1) < 4 * errors[coarse])
+    errors[coarse[trusted]] = remaining[trusted]
+    owner = np.repeat(np.arange(len(coarse)), (pieces - 1) * trusted)
     nth = np.arange(len(owner)) - np.searchsorted(owner, owner) + 1
     step = coarse[owner]
     at = time_s[step] + (time_s[step + 1] - time_s[step]) * nth / pieces[owner]
-    value, slope = terms[owner, -1], np.zeros((len(owner), 3))
-    for order in reversed(range(nodes.shape[1] - 1)):
-        lag = (at - nodes[owner, order])[:, None]
-        value, slope = terms[owner, order] + lag * value, value + lag * slope
+    value, slope = evaluate(at, owner)
     refined = Segment(
         np.insert(time_s, step + 1, at),
         np.insert(segment.position_km, step + 1, value, axis=0),

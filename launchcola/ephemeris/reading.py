@@ -9,6 +9,7 @@ import numpy as np
 from launchcola.earth.dates import parse_date
 from launchcola.earth.frames import Frame
 from launchcola.earth.time import Epoch
+from launchcola.ephemeris.accuracy import two_figures
 from launchcola.ephemeris.covariance import first_impossible, join_covariances
 from launchcola.ephemeris.draft import Draft
 from launchcola.ephemeris.formats import itc, oem, oem_xml, stk, table
@@ -100,7 +101,7 @@ def _segments(draft: Draft, *, refined: bool) -> list[Segment]:
     if any(rows.velocity_km_s is None for rows in runs):
         draft.notes.append("Velocities were derived from the positions.")
     check_rows(draft, runs)
-    segments = []
+    segments: list[Segment] = []
     worst = (0.0, 0.0)
     for rows in runs:
         segment: Segment | None = make_segment(draft, rows)
@@ -116,8 +117,8 @@ def _segments(draft: Draft, *, refined: bool) -> list[Segment]:
             segments += Ephemeris((segment,), frame, draft.origin).in_frame(draft.frame).segments
     if worst[0] > NOTABLE_KM:
         draft.warn(
-            f"the steps are coarse: between rows the path may be off by about {worst[0]:.2g} km, "
-            f"at worst {worst[1]:,.0f} s after {draft.origin}."
+            f"the steps are coarse: between rows the path may be off by about "
+            f"{two_figures(worst[0])} km, at worst {worst[1]:,.0f} s after {draft.origin}."
         )
     if not segments:
         raise InputError("no state lies between the usable start and stop times.")

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from launchcola.ephemeris.accuracy import two_figures
 from launchcola.ephemeris.draft import Draft, Rows
 from launchcola.ephemeris.model import Segment
 from launchcola.ephemeris.polynomials import derive_velocity
@@ -83,7 +84,7 @@ def make_segment(draft: Draft, rows: Rows) -> Segment:
     if sway_km.max() > NOTABLE_KM:
         draft.warn(
             "the positions are too sparse or rough to give good velocities: between rows the "
-            f"path may be off by about {sway_km.max():.2g} km.",
+            f"path may be off by about {two_figures(sway_km.max())} km.",
             rows.line(int(sway_km.argmax())),
         )
     return Segment(rows.time_s, rows.position_km, velocity)

@@ -18,6 +18,7 @@ MAX_BYTES = 1 << 30
 # Real element files and ephemerides shrink at most 25-fold; a bomb shrinks 1,000-fold.
 MAX_GZIP_RATIO = 200
 _GZIP_ALLOWANCE = 16 << 20
+_PIECE_BYTES = 1 << 20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -70,7 +71,7 @@ def read_source(path: StrPath) -> Source:
     try:
         with path.open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
-            stored = b"" if too_large else file.read(MAX_BYTES + 1)
+            stored = b"" if too_large else _read_past(file, MAX_BYTES)
     except OSError as error:
         raise InputError(
             f"cannot be read: {error.strerror}.", "Check the path.", source=str(path)
@@ -89,11 +90,19 @@ def source_from_bytes(stored: bytes, name: str, path: str = "") -> Source:
     return Source(InputRecord(name, path, hashlib.sha256(stored).hexdigest()), data)
 
 
+def _read_past(file: io.BufferedIOBase, limit: int) -> bytes:
+    """The content, or enough to show that it is over `limit`. One read would reserve it all."""
+    content = io.BytesIO()
+    while content.tell() <= limit and (piece := file.read(_PIECE_BYTES)):
+        content.write(piece)
+    return content.getvalue()
+
+
 def _gunzip(stored: bytes, name: str) -> bytes:
     limit = min(MAX_BYTES, max(_GZIP_ALLOWANCE, MAX_GZIP_RATIO * len(stored)))
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(stored)) as file:
-            data = file.read(limit + 1)
+            data = _read_past(file, limit)
     except (OSError, EOFError, zlib.error):
         raise InputError(
             "the gzip data is damaged or cut off.", "Get the file again.", source=name

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from launchcola.earth.timescales import TIME_SCALES
 from launchcola.ephemeris.formats.units import KINDS, squash
@@ -10,7 +11,7 @@ from launchcola.errors import InputError
 
 FIXED = ("", "ecef", "ecf", "ecr", "fixed", "wgs84", "itrf", "efg")
 _FRAMES = "|".join((*FIXED[1:], "eci|inertial|j2000|j2k|eme2000|gcrf|icrf|teme|tod|mod"))
-_FILLER = "position|pos|geodetic|geod|gd|ellipsoidal|ellipsoid|vehicle|nominal|relative|rel"
+_FILLER = "position|pos|geodetic|geod|ellipsoidal|ellipsoid|vehicle|nominal|relative|rel"
 _SCALES = "|".join((*TIME_SCALES, "utcg", "gmt", "gpst")).lower()
 _BRACKETS = re.compile(r"\s*[(\[{<](.*)[)\]}>]\s*$")
 _AXES = (
@@ -33,7 +34,7 @@ _ROLES = {
         "met|mrt|(?:mission)?elapsed(?:time)?|(?:mission|flight)time|timeofflight|tof|tplus|tfl|"
         "talo?|epsec|timemet|(?:time|t|seconds|secs?)(?:from|since|after)(?:liftoff|launch|lo|t0)",
     ),
-    "time": ("time", "time|t|seconds|secs?|epoch|timestamp|datetime|"),
+    "time": ("time", "time|t|seconds|secs?|epoch|timestamp|datetime"),
     "date": ("time", "date"),
     "jd": ("time", "(?:time|epoch)?(?:jd|jdate|juliandate)"),
     "mjd": ("time", "(?:time|epoch)?(?:mjd|modifiedjuliandate)"),
@@ -44,7 +45,7 @@ _ROLES = {
     "alt": ("length", "altitude|alt|height|hgt|ht|hae|h"),
     "msl": ("length", "(?:altitude|alt|height|h)a?msl|a?msl(?:altitude|alt|height)"),
     # A position's name with a unit of speed is a velocity too.
-    **{f"v{axis}": ("speed", f"{_rate(axis)}|{axis}(?=.)") for axis in "xyzfg"},
+    **{f"v{axis}": ("speed", f"{_rate(axis)}|{axis}") for axis in "xyzfg"},
     "ve": ("speed", _rate("east|e")),
     "vn": ("speed", _rate("north|n")),
     "vu": ("speed", _rate("up|u")),
@@ -97,24 +98,23 @@ def name_column(index: int, title: str) -> Column | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def _match(name: str) -> tuple[str, str, str] | None:
-    """The role, unit and tag in a squashed title."""
-    for tags, timed in ((_FRAMES, False), (_SCALES, True)):
-        tag = re.search(tags, name)
-        bare = name.replace(tag[0], "", 1) if tag else name
-        bare = re.sub(f"{_FILLER}|{tags}", "", bare) if tag or not timed else bare
-        for role, (kind, spellings) in _ROLES.items():
-            if (role in TIMES) != timed or not (tag or bare):
-                continue
-            for cut in range(len(bare), -1 if timed and tag else 0, -1):
-                unit = bare[cut:]
-                if (not unit or unit in KINDS[kind]) and _spells(spellings, bare[:cut], unit):
-                    return role, unit, tag[0] if tag else ""
+    """The role, unit and tag in a squashed title: as it is, or else without qualifying words."""
+    frame, scale = re.search(_FRAMES, name), re.search(_SCALES, name)
+    readings = [(name, "", list(_ROLES))]
+    if scale:
+        readings.append((name.replace(scale[0], "", 1) or "time", scale[0], list(TIMES)))
+    bare = re.sub(f"{_FILLER}|{_FRAMES}", "", name)
+    readings.append((bare, frame[0] if frame else "", [r for r in _ROLES if r not in TIMES]))
+    for text, tag, roles in readings:
+        for role in roles:
+            kind, spellings = _ROLES[role]
+            for cut in range(len(text), 0, -1):
+                unit = text[cut:]
+                if (not unit or unit in KINDS[kind]) and re.fullmatch(spellings, text[:cut]):
+                    return role, unit, tag
     return None
-
-
-def _spells(spellings: str, name: str, unit: str) -> bool:
-    return re.fullmatch(f"(?:{spellings}){'#' * bool(unit)}", name + "#" * bool(unit)) is not None
 
 
 def listed_columns(text: str) -> list[Column]:

@@ -21,6 +21,7 @@ from launchcola.files.delimited import MAX_TITLE_LINES, SPACES, split_line
 
 _DELIMITERS = (";", "\t", "|", ",")
 _COMMENT_MARKS = ("#", "%", "//", "!")
+_SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?")
 _MAX_COLUMNS = 1000
 _TITLE = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?')
 _UNIT_ROW = re.compile(r"[^\d]*(?:2[)\]]?)?")
@@ -121,7 +122,12 @@ def _is_short(cell: str) -> bool:
 
 
 def _has_row(line: str) -> bool:
-    return any(map(str.isdigit, line)) and not line.lstrip().startswith(_COMMENT_MARKS)
+    return any(map(str.isdigit, line)) and not _is_comment(line)
+
+
+def _is_comment(line: str) -> bool:
+    line = line.lstrip('" \t')
+    return line.startswith(_COMMENT_MARKS) and not line.startswith(_SPREADSHEET_ERRORS)
 
 
 def _listed_layout(lines: list[str], columns: list[Column]) -> Layout:
@@ -186,7 +192,7 @@ def table_rows(
                 _check_width(cells, layout, needed, cells, number)
             yield number, cells
             continue
-        if not any(map(str.isalnum, line)) or line.lstrip('" \t').startswith(_COMMENT_MARKS):
+        if not any(map(str.isalnum, line)) or _is_comment(line):
             continue
         if _is_text(line, delimiter):
             skipped.append(number)

@@ -186,6 +186,7 @@ def _read_block(draft: Draft, block: Block, clock: _Clock) -> None:
 
 def _warn_if_short(draft: Draft, block: Block, clock: _Clock) -> None:
     last_s = draft.blocks[-1].time_s[-1]
-    short_s = clock.meta_seconds(block, "STOP_TIME", last_s) - last_s
+    key = "USEABLE_STOP_TIME" if block.get("USEABLE_STOP_TIME") else "STOP_TIME"
+    short_s = clock.meta_seconds(block, key, last_s) - last_s
     if short_s > _SHORT_S:
-        draft.warn(f"the states end {short_s:,.0f} s before STOP_TIME. The file may be cut off.")
+        draft.warn(f"the states end {short_s:,.0f} s before {key}. The file may be cut off.")

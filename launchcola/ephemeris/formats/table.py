@@ -121,7 +121,9 @@ def _read_remarks(draft: Draft, titles: list[str]) -> Frame | None:
     for number, line in enumerate(titles, 1):
         if not (remark := _REMARK.fullmatch(line)):
             continue
-        key, value = remark[1].lower(), remark[2].strip(' \t,;"')
+        key, value = remark[1].lower(), remark[2].strip(" \t,;")
+        if line.startswith('"'):
+            value = value.removesuffix('"').replace('""', '"')
         if key == "frame":
             frame = draft.stated_frame(value, number)
         elif key == "name":

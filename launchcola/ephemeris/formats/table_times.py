@@ -40,9 +40,9 @@ def read_times(draft: Draft, cells: Cells, columns: list[Column]) -> Floats:
             _place_zero(draft, met_s, *dated)
         return met_s
     if not dated:
-        first = cells.texts[columns[0]][0] if columns[0] in cells.texts else "a bare number"
+        held = cells.texts[columns[0]][0] if columns[0] in cells.texts else "a bare number"
         raise InputError(
-            f"the column {columns[0].title!r} gives no date: it holds {first[:40]!r}.",
+            f"the column {columns[0].title!r} gives no date: it holds {held[:40]!r}.",
             "Write times like 2026-03-01T14:30:00Z, or as seconds from lift-off under met_s.",
             line=cells.lines[0],
         )
