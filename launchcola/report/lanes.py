@@ -1,12 +1,11 @@
 """A window's conjunctions sorted into the timeline's lanes."""
 
-from collections import defaultdict
+from collections import Counter
 from typing import Literal
 
 from launchcola.errors import InputError
-from launchcola.launch.analysis import Conjunction
 from launchcola.mission.result import Result
-from launchcola.numerics.intervals import Interval, clip, merge, total_s
+from launchcola.numerics.intervals import Interval, clip, merge
 
 LaneKind = Literal["auto", "body", "class", "rule"]
 
@@ -16,30 +15,37 @@ def class_name(object_kind: str) -> str:
     return "Unknown class" if name in ("", "Unknown") else name
 
 
-def lane_of(row: Conjunction, kind: LaneKind) -> str:
-    return {"body": row.body, "rule": row.rule}.get(kind) or class_name(row.object_kind)
-
-
-def lanes_of(result: Result, kind: LaneKind, most: int) -> dict[str, tuple[Interval, ...]]:
-    """Each lane's closed lift-offs, pad included. Past `most`, the quietest lanes share one.
+def lane_names(result: Result, kind: LaneKind, most: int) -> tuple[list[str], list[int]]:
+    """The lanes, and the lane of each conjunction. Past `most`, the quietest share the last.
 
     "auto" goes by body if there are several, by rule if several closed the window, and by
     object class otherwise.
     """
-    analysis = result.analysis
+    rows = result.analysis.conjunctions
+    keys = {
+        "body": [row.body for row in rows],
+        "rule": [row.rule for row in rows],
+        "class": [class_name(row.object_kind) for row in rows],
+    }
     if kind == "auto":
-        rules = {row.rule for row in analysis.conjunctions}
-        kind = "body" if len(result.bodies) > 1 else "rule" if len(rules) > 1 else "class"
-    if kind not in ("body", "class", "rule"):
+        by_rule = len(set(keys["rule"])) > 1
+        kind = "body" if len(result.bodies) > 1 else "rule" if by_rule else "class"
+    if kind not in keys:
         raise InputError(f"lanes cannot go by {kind!r}.", "Choose auto, body, class or rule.")
-    spans: dict[str, list[tuple[float, float]]] = defaultdict(list)
-    spans.update({name: [] for name in result.bodies if kind == "body"})
-    for row in analysis.conjunctions:
-        spans[lane_of(row, kind)].append((row.start_s - analysis.pad_s, row.end_s + analysis.pad_s))
-    names = list(spans) if kind == "body" else sorted(spans)
+    counts = Counter(keys[kind])
+    names = list(dict.fromkeys([*(result.bodies if kind == "body" else ()), *sorted(counts)]))
     if len(names) > most:
-        names.sort(key=lambda name: -total_s(spans[name]))
-        names, rest = names[: most - 1], names[most - 1 :]
-        names.append(f"{len(rest)} others")
-        spans[names[-1]] = [span for name in rest for span in spans[name]]
+        busiest = sorted(names, key=lambda name: -counts[name])[: most - 1]
+        names = [*busiest, f"{len(names) - len(busiest)} others"]
+    places = {name: place for place, name in enumerate(names)}
+    return names, [places.get(key, most - 1) for key in keys[kind]]
+
+
+def lanes_of(result: Result, kind: LaneKind, most: int) -> dict[str, tuple[Interval, ...]]:
+    """Each lane's closed lift-offs, pad included."""
+    analysis = result.analysis
+    names, places = lane_names(result, kind, most)
+    spans: dict[str, list[tuple[float, float]]] = {name: [] for name in names}
+    for row, place in zip(analysis.conjunctions, places, strict=True):
+        spans[names[place]].append((row.start_s - analysis.pad_s, row.end_s + analysis.pad_s))
     return {name: merge(clip(spans[name], analysis.window.span)) for name in names}

@@ -63,10 +63,12 @@ def draw_closures(
         marks = merge(blackouts, crowded_span_s / COLUMNS)
     colour = PARTLY_CLOSED if crowded_span_s else CLOSED
     boxes = [[(a, low), (a, high), (b, high), (b, low)] for a, b in marks]
-    edges = [[(edge, low), (edge, high)] for mark in marks for edge in mark]
-    axes.add_collection(PolyCollection(boxes, facecolors=colour, linewidths=0, zorder=2))
+    hairlines = [[((a + b) / 2, low), ((a + b) / 2, high)] for a, b in marks]
     axes.add_collection(
-        LineCollection(edges, colors=colour, linewidths=HAIRLINE_PT, zorder=2, clip_on=False)
+        PolyCollection(boxes, facecolors=colour, linewidths=0, zorder=2, snap=False)
+    )
+    axes.add_collection(
+        LineCollection(hairlines, colors=colour, linewidths=HAIRLINE_PT, zorder=2, clip_on=False)
     )
     if crowded_span_s:
         edges_s = np.linspace(0, crowded_span_s, COLUMNS // 2 + 1)

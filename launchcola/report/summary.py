@@ -34,7 +34,7 @@ def mission_name(result: Result) -> str:
 
 def window_name(result: Result) -> str:
     window = result.analysis.window
-    return printable(window.name) or window.open.iso()[:10]
+    return printable(window.name) or moment(window.open)[:16]
 
 
 def moment(epoch: Epoch) -> str:
@@ -78,16 +78,23 @@ def rule_lines(result: Result) -> list[str]:
     return lines if named else [printable(result.rules), *lines]
 
 
-def facts(result: Result) -> list[tuple[str, str]]:
-    """What was analysed. A row with no label continues the one before."""
+def facts(result: Result, brief: bool = False) -> list[tuple[str, str]]:
+    """What was analysed. A row with no label continues the one before.
+
+    `brief` names the rule set without its rules, and only counts the bodies if they are many.
+    """
     window = result.analysis.window
+    rules = [printable(result.rules)] if brief else rule_lines(result)
+    bodies = printable(", ".join(result.bodies))
+    if brief and len(bodies) > 90:
+        bodies = f"{len(result.bodies)} in all"
     rows = [("Window", f"{printable(window.name)}: " * bool(window.name) + window_text(result))]
     if result.timezone:
         rows.append(("Local time", local_window_text(result)))
     rows += [
         ("Site", printable(result.site)),
-        ("Bodies" if len(result.bodies) > 1 else "Body", printable(", ".join(result.bodies))),
-        *(("" if at else "Rules", line) for at, line in enumerate(rule_lines(result))),
+        ("Bodies" if len(result.bodies) > 1 else "Body", bodies),
+        *(("" if at else "Rules", line) for at, line in enumerate(rules)),
         ("Catalogue", catalog_text(result)),
     ]
     return [row for row in rows if row[1]]
@@ -134,14 +141,10 @@ def _cautions(result: Result) -> list[str]:
     texts = [SYNTHETIC * result.catalog.synthetic, doubt(result) or ""]
     if analysis.unscreened:
         count = counted(len(analysis.unscreened), "object")
-        texts.append(f"{count} unscreened for all or part of the span: no opening allows for them.")
-    texts.append(result.notice)
-    # A warning that only says the catalogue is synthetic would say it twice.
-    texts += (
-        text
-        for text in analysis.warnings
-        if not (result.catalog.synthetic and text.startswith("The catalogue is synthetic"))
-    )
+        texts.append(
+            f"{count} unscreened for all or part of the span: the openings take no account of them."
+        )
+    texts += [result.notice, *analysis.warnings]
     return list(dict.fromkeys(printable(text) for text in texts if text))
 
 

@@ -16,6 +16,7 @@ from launchcola.numerics.intervals import Interval
 from launchcola.report import colours, strips, style, summary
 from launchcola.report.clock import NS
 from launchcola.report.lanes import LaneKind, lanes_of
+from launchcola.report.plain import length_text
 from launchcola.report.schedule import Schedule
 
 NUMBERED_OPENINGS = 5
@@ -23,7 +24,8 @@ NUMBERED_OPENINGS = 5
 _LANE_IN = 0.27
 _MAIN_ROWS = 2.4
 _RISK_IN = 1.6
-_UNCOVERED: dict[str, Any] = {"facecolor": "white", "edgecolor": colours.UNCOVERED, "hatch": "////"}
+_LIST_IN = 0.36
+_UNCOVERED: dict[str, Any] = {"facecolor": colours.UNCOVERED, "edgecolor": "white", "hatch": "////"}
 _SAFEST: dict[str, Any] = {"marker": "D", "ms": 4.5, "ls": "", "mfc": "white", "mec": colours.INK}
 
 
@@ -49,11 +51,13 @@ def timeline_figure(
     strips_in = _LANE_IN * (_MAIN_ROWS + len(by_lane) + 1.0)
     risk = analysis.risk if analysis.risk and analysis.risk.liftoff_s else None
     heights_in = [strips_in, *[_RISK_IN * (0.7 if bare else 1)] * bool(risk)]
+    listed = bool(schedule.openings and analysis.blackouts and not bare)
+    heights_in += [_LIST_IN] * listed
     subtitle = f"{summary.window_text(result)}. Rules: {result.rules}. {summary.headline(result)}"
     figure = _figure(results, width_in, sum(heights_in) + 0.85, subtitle, bare)
-    axes, *below = figure.subplots(
-        len(heights_in), squeeze=False, sharex=True, height_ratios=heights_in
-    )[:, 0]
+    axes, *below = figure.subplots(len(heights_in), squeeze=False, height_ratios=heights_in)[:, 0]
+    if listed:
+        _list_openings(below.pop(), schedule)
     crowded = strips.is_crowded(analysis.blackouts, window.duration_s)
     crowded_span_s = window.duration_s if crowded else None
     _draw_window(axes, schedule, (0.15, _MAIN_ROWS), crowded_span_s, 1.0)
@@ -68,6 +72,8 @@ def timeline_figure(
     axes.get_yticklabels()[0].set(weight="bold", size=style.TEXT_PT)
     axes.set_ylim(-len(by_lane) - 0.1, _MAIN_ROWS + 0.9)
     if risk:
+        below[0].sharex(axes)
+        axes.tick_params(labelbottom=False)
         _draw_risk(below[0], risk)
     strips.utc_axis((below or [axes])[0], window, most=8)
     _legend(axes, [schedule], crowded, numbered)
@@ -167,6 +173,18 @@ def _number_openings(axes: Axes, schedule: Schedule) -> bool:
                 color=colours.OPEN_INK,
             )
     return bool(taken_s)
+
+
+def _list_openings(axes: Axes, schedule: Schedule) -> None:
+    axes.set_axis_off()
+    clock = schedule.clock
+    for rank, (start, end) in enumerate(schedule.longest_openings(NUMBERED_OPENINGS), 1):
+        left = (rank - 1) / NUMBERED_OPENINGS
+        words = f"{clock.utc(start)} UTC\nopen for {length_text((end - start) / NS)}"
+        axes.text(
+            left, 0.45, str(rank), size=13, weight="bold", color=colours.OPEN_INK, va="center"
+        )
+        axes.text(left + 0.022, 0.5, words, size=style.SMALL_PT, color=colours.INK, va="center")
 
 
 def _name_rows(axes: Axes, heights: Any, names: Sequence[str]) -> None:

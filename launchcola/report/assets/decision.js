@@ -1,0 +1,85 @@
+// GO or NO-GO by the rules of launchcola.mission.decision. A test holds the two to one answer.
+
+const WINDOWS = DATA.windows.map((span) => ({
+  ...span,
+  open: BigInt(span.openTai),
+  close: BigInt(span.closeTai),
+  conjunctions: span.conjunctions.map((values) =>
+    Object.fromEntries(DATA.fields.map((field, place) => [field, values[place]])),
+  ),
+}));
+
+const MOST_CAUTIOUS_FIRST = ["NO-GO", "CANNOT SAY", "GO"];
+const objectText = (row) => (row.name ? `${row.name} (${row.id})` : `Object ${row.id}`);
+
+/** A full time, a time of day in the window shown, or `+seconds`. Null if it is none of these. */
+function parseLiftoff(text, span) {
+  const typed = text.trim();
+  if (/^\+\d{1,9}(\.\d*)?\s*s?$/.test(typed)) return epochAt(span, parseFloat(typed));
+  if (!/^\d\d?:/.test(typed)) return parseUtc(typed);
+  const days = [0, 1, 2, -1].map((later) => dateText(dayOf(span.open) + later));
+  const epochs = days.map((day) => parseUtc(`${day}T${typed}`)).filter((epoch) => epoch !== null);
+  const inside = epochs.filter((epoch) => span.open <= epoch && epoch <= span.close);
+  // In a window longer than a day, a time of day may be either of two lift-offs.
+  return inside.length > 1 ? null : (inside[0] ?? epochs[0] ?? null);
+}
+
+function decide(epoch) {
+  const damaged = WINDOWS.find((span) => span.damaged);
+  if (damaged) return { verdict: "CANNOT SAY", reason: damaged.doubt };
+  const answers = WINDOWS.filter((span) => span.open <= epoch && epoch <= span.close).map((span) =>
+    decideWithin(span, Math.min(Number(epoch - span.open) / 1e9, span.duration_s)),
+  );
+  const rank = (answer) => MOST_CAUTIOUS_FIRST.indexOf(answer.verdict);
+  const outside = `This time is outside ${WINDOWS.length > 1 ? "every" : "the"} analysed window.`;
+  return answers.sort((a, b) => rank(a) - rank(b))[0] ?? { verdict: "CANNOT SAY", reason: outside };
+}
+
+function decideWithin(span, liftoff_s) {
+  const blackouts = span.blackouts_s;
+  const started = firstWhere(blackouts, ([start_s]) => start_s > liftoff_s);
+  if (started > 0 && liftoff_s <= blackouts[started - 1][1]) {
+    const causes = conjunctionsNear(span, liftoff_s, 0);
+    return { verdict: "NO-GO", reason: whyClosed(span, liftoff_s, causes), span, liftoff_s, causes };
+  }
+  if (span.doubt) return { verdict: "CANNOT SAY", reason: span.doubt, span, liftoff_s };
+  return {
+    verdict: "GO",
+    reason: "No screened object breaks its rule for this lift-off.",
+    span,
+    liftoff_s,
+    before_s: started > 0 ? liftoff_s - blackouts[started - 1][1] : null,
+    after_s: started < blackouts.length ? blackouts[started][0] - liftoff_s : null,
+  };
+}
+
+/** The rows that close a lift-off within `slack_s` of this one, the closest approach first. */
+function conjunctionsNear(span, liftoff_s, slack_s) {
+  const reach_s = span.pad_s + slack_s;
+  return span.conjunctions
+    .filter((row) => row.start_s - reach_s <= liftoff_s && liftoff_s <= row.end_s + reach_s)
+    .sort((a, b) => a.range - b.range);
+}
+
+function whyClosed(span, liftoff_s, causes) {
+  const holds = (start_s, end_s) => start_s <= liftoff_s && liftoff_s <= end_s;
+  if (causes.some((row) => holds(row.start_s, row.end_s))) {
+    return "This lift-off leads to a close approach.";
+  }
+  if (causes.length) return `This lift-off is within the ${span.pad_s} s pad of a close approach.`;
+  if (span.uncovered_s.some((gap) => holds(...gap))) {
+    return "No trajectory is valid for this lift-off.";
+  }
+  if (!span.shortest_s) return "This lift-off is in a blackout.";
+  return `This lift-off is in a gap shorter than the shortest usable opening, ${span.shortest_s} s.`;
+}
+
+/** The first opening of any window that starts after an epoch, rounded inward. */
+function nextOpening(epoch) {
+  const firsts = WINDOWS.flatMap((span) => {
+    const later = firstWhere(span.exactOpenings, ([start]) => span.open + BigInt(start) > epoch);
+    const opening = span.exactOpenings[later];
+    return opening ? [opening.map((instant) => span.open + BigInt(instant))] : [];
+  });
+  return firsts.sort((a, b) => Number(a[0] - b[0]))[0];
+}

@@ -1,0 +1,214 @@
+"""The director's sheet: a first page that stands alone, then the closure table and the record."""
+
+from collections.abc import Sequence
+
+from launchcola.mission.decision import Verdict
+from launchcola.mission.result import Result
+from launchcola.report import colours, summary, tables
+from launchcola.report.lanes import LaneKind
+from launchcola.report.pdf_pages import HEADING_PT, LEFT, LINE_PT, ROW_PT, WIDTH, Pages, wrap
+from launchcola.report.plain import counted
+from launchcola.report.schedule import Schedule
+from launchcola.report.tables import Table
+from launchcola.report.timeline import NUMBERED_OPENINGS, timeline_figure
+
+_LABEL_PT = 78.0
+_BADGE_PT = 108.0
+_PLOT_IN = WIDTH / 72 + 0.45
+# The fill and the lettering. NO-GO is the only dark one, in black and white too.
+_BADGES = {
+    Verdict.GO: (colours.OPEN, colours.OPEN_INK),
+    Verdict.NO_GO: (colours.CLOSED, "#ffffff"),
+    Verdict.CANNOT_SAY: (colours.CAUTION, colours.CAUTION_INK),
+}
+
+_Lines = list[tuple[str, str]]
+
+
+def sheet_pdf(
+    results: Sequence[Result], resolution_s: float = 1.0, lanes: LaneKind = "auto"
+) -> bytes:
+    """A campaign opens with a page on all its windows, and then has a sheet for each."""
+    pages = Pages(summary.mission_name(results[0]))
+    schedules = [Schedule(result, resolution_s) for result in results]
+    if len(results) > 1:
+        _campaign_page(pages, schedules)
+    for number, schedule in enumerate(schedules):
+        result = schedule.result
+        pages.turn()
+        pages.name = f"{summary.window_text(result)}  |  {summary.mission_name(result)}"
+        pages.alert = _alert([result], pages.canvas.getPageNumber())
+        pages.canvas.bookmarkPage(f"window{number}")
+        pages.canvas.addOutlineEntry(summary.window_name(result), f"window{number}")
+        _first_page(pages, schedule, lanes)
+        _risk(pages, result)
+        _closures(pages, schedule)
+        _record(pages, result)
+    return pages.finish()
+
+
+def _alert(results: Sequence[Result], first_page: int) -> str:
+    unscreened = max(len(result.analysis.unscreened) for result in results)
+    parts = ["SYNTHETIC catalogue."] * any(result.catalog.synthetic for result in results)
+    parts += [f"{counted(unscreened, 'object')} unscreened."] * bool(unscreened)
+    parts += [f"Read the warnings on page {first_page}."] * bool(summary.cautions(results))
+    return " ".join(parts)
+
+
+def _title(pages: Pages, result: Result, kind: str) -> None:
+    pages.write(LEFT, pages.y - 7, kind.upper(), 7.5, bold=True, colour=colours.MUTED)
+    name = summary.mission_name(result)
+    size_pt = next((size for size in (19, 15) if len(wrap(name, WIDTH, size, True)) == 1), 12)
+    pages.write(LEFT, pages.y - 29, name, size_pt, bold=True)
+    pages.y -= 38
+    pages.rule(pages.y, weight=1.2)
+    pages.y -= 8
+
+
+def _campaign_page(pages: Pages, schedules: Sequence[Schedule]) -> None:
+    results = [schedule.result for schedule in schedules]
+    pages.alert = _alert(results, 1)
+    _title(pages, results[0], "Launch campaign closures")
+    warnings = _warning_lines(results)
+    _warnings(pages, _first_of(warnings, 14, "each window's sheet has them all"))
+    facts = [("Site", results[0].site), ("Rules", results[0].rules)]
+    facts.append(("Catalogue", f"At the first window: {summary.catalog_text(results[0])}"))
+    pages.labelled(_labelled([fact for fact in facts if fact[1]]), _LABEL_PT)
+    pages.y -= 6
+    pages.figure(timeline_figure(results, width_in=_PLOT_IN, bare=True))
+    pages.heading("Windows")
+    pages.table(tables.campaign_table(schedules))
+
+
+def _first_page(pages: Pages, schedule: Schedule, lanes: LaneKind) -> None:
+    """Warnings and facts share the room that the rest leaves. What does not fit comes overleaf."""
+    result = schedule.result
+    _title(pages, result, "Launch window closures")
+    _status(pages, schedule)
+    figure = timeline_figure(
+        result, lanes=lanes, resolution_s=schedule.resolution_s, width_in=_PLOT_IN, bare=True
+    )
+    openings = tables.opening_table(schedule, schedule.longest_openings(NUMBERED_OPENINGS))
+    below_pt = 72 * figure.get_figheight() + HEADING_PT + ROW_PT * (len(openings.rows) + 2)
+    spare = int((pages.room - below_pt - 44) / LINE_PT)
+    warnings, facts = _warning_lines([result]), _labelled(summary.facts(result))
+    brief_facts = facts
+    if len(warnings) + len(facts) > spare:
+        brief_facts = _labelled(summary.facts(result, brief=True))
+    brief_warnings = _first_of(warnings, spare - len(brief_facts), "they continue overleaf")
+    _warnings(pages, brief_warnings)
+    pages.labelled(brief_facts, _LABEL_PT)
+    pages.y -= 6
+    pages.figure(figure)
+    pages.heading("Longest openings", ROW_PT, f"Rounded inward to {schedule.resolution_s:g} s")
+    if openings.rows:
+        ranked = [(str(rank), *row) for rank, row in enumerate(openings.rows, 1)]
+        pages.table(Table(("No.", *openings.header), "<" + openings.sides, ranked))
+    else:
+        pages.paragraph("None is long enough to list." if schedule.lost_openings else "None.")
+    cut_short = brief_warnings is not warnings or brief_facts is not facts
+    if cut_short or len(schedule.closures) > 3 or result.analysis.risk:
+        pages.turn()
+    if brief_warnings is not warnings:
+        pages.heading("Warnings in full")
+        pages.labelled(warnings, 10)
+    if brief_facts is not facts:
+        pages.heading("The analysis in full")
+        pages.labelled(facts, _LABEL_PT)
+
+
+def _status(pages: Pages, schedule: Schedule) -> None:
+    for line in wrap(summary.headline(schedule.result), WIDTH, 11.5, bold=True):
+        pages.y -= 16
+        pages.write(LEFT, pages.y + 3, line, 11.5, bold=True)
+    if opening := summary.longest_opening_text(schedule):
+        pages.y -= 14
+        pages.write(LEFT, pages.y + 3, opening, 9.5)
+    pages.y -= 8
+    if (target := summary.target(schedule)) is None:
+        return
+    indent = _BADGE_PT + 10
+    lines = [line for text in target.lines for line in wrap(text, WIDTH - indent - 6)]
+    height = max(26 + LINE_PT * len(lines), 46)
+    fill, ink = _BADGES[target.verdict]
+    pages.box(LEFT, WIDTH, height, "#ffffff", colours.INK)
+    pages.box(LEFT, _BADGE_PT, height, fill, colours.INK)
+    size_pt = 12 if target.verdict is Verdict.CANNOT_SAY else 22
+    pages.centre(LEFT + _BADGE_PT / 2, pages.y - height / 2, target.verdict.value, size_pt, ink)
+    pages.write(LEFT + indent, pages.y - 16, f"Target T-0  {target.when}", 10, bold=True)
+    for place, line in enumerate(lines):
+        pages.write(LEFT + indent, pages.y - 29 - LINE_PT * place, line)
+    pages.y -= height + 8
+
+
+def _warning_lines(results: Sequence[Result]) -> _Lines:
+    return [
+        ("" if place else "•", line)
+        for caution in summary.cautions(results)
+        for place, line in enumerate(wrap(caution, WIDTH - 30))
+    ]
+
+
+def _first_of(lines: _Lines, most: int, where: str) -> _Lines:
+    most = max(most, 4)
+    if len(lines) <= most:
+        return lines
+    return [*lines[: most - 1], ("!", f"THERE ARE MORE WARNINGS: {where}.")]
+
+
+def _warnings(pages: Pages, lines: _Lines) -> None:
+    if not lines:
+        return
+    height = 23 + LINE_PT * len(lines)
+    pages.box(LEFT, WIDTH, height, colours.CAUTION)
+    pages.box(LEFT, 4, height, colours.CAUTION_INK)
+    pages.write(LEFT + 12, pages.y - 13, "WARNINGS", 7.5, bold=True, colour=colours.CAUTION_INK)
+    for place, (mark, line) in enumerate(lines):
+        y = pages.y - 25 - LINE_PT * place
+        pages.write(LEFT + 12, y, mark)
+        pages.write(LEFT + 22, y, line)
+    pages.y -= height + 8
+
+
+def _labelled(rows: Sequence[tuple[str, str]]) -> _Lines:
+    return [
+        ("" if place else label, line)
+        for label, text in rows
+        for place, line in enumerate(wrap(text, WIDTH - _LABEL_PT))
+    ]
+
+
+def _risk(pages: Pages, result: Result) -> None:
+    if result.analysis.risk is None:
+        return
+    for title, table in (
+        ("Lowest-risk open lift-offs", tables.safest_table(result)),
+        ("What a probability limit would leave open", tables.open_share_table(result)),
+    ):
+        if table.rows:
+            pages.heading(title)
+            pages.table(table, 0.62 * WIDTH)
+    pages.heading("How probability was worked out")
+    for note in summary.risk_notes(result):
+        pages.paragraph(note)
+
+
+def _closures(pages: Pages, schedule: Schedule) -> None:
+    pages.heading(f"Closures: {len(schedule.closures):,}" if schedule.closures else "Closures")
+    if not schedule.closures:
+        pages.paragraph("None.")
+        return
+    pages.paragraph(summary.rounding_text(schedule), colours.MUTED)
+    pages.y -= 3
+    pages.table(tables.closure_table(schedule, schedule.closures))
+
+
+def _record(pages: Pages, result: Result) -> None:
+    if result.analysis.unscreened:
+        pages.heading(f"Unscreened objects: {len(result.analysis.unscreened):,}")
+        pages.table(tables.unscreened_table(result))
+    if result.analysis.stages:
+        pages.heading("Objects removed at each stage")
+        pages.table(tables.stage_table(result), 0.62 * WIDTH)
+    pages.heading("Record")
+    pages.labelled(_labelled(summary.audit(result)), _LABEL_PT)
