@@ -9,8 +9,10 @@ from launchcola.earth.frames import Frame, orbit_axes
 from launchcola.launch.cell import (
     LIFTOFF,
     MET,
+    Box,
     Cell,
     Cells,
+    Spot,
     cell_at,
     least_along,
     tight_box,
@@ -21,6 +23,9 @@ from launchcola.launch.solver import find_dips
 from launchcola.numerics.arrays import Floats, Ints
 from launchcola.numerics.compiled import kernel
 from launchcola.numerics.vectors import Vector, scaled
+
+# Rounding in the sums of times.
+_SLACK_S = 1e-8
 
 
 class Groups(NamedTuple):
@@ -64,7 +69,7 @@ def object_axes(states: States) -> Floats:
 def nearest_within(cells: Cells, groups: Groups, met_s: Floats, liftoff_s: Floats) -> Nearest:
     """The least range of each group within limits (n, 2) on MET and on lift-off."""
     count = len(groups.first)
-    found = Nearest(np.full(count, np.inf), *np.zeros((2, count)), np.zeros(count, dtype=np.int64))
+    found = Nearest(np.full(count, np.inf), np.zeros(count), np.zeros(count), np.zeros(count, int))
     _nearest(cells, groups, np.ascontiguousarray(met_s), np.ascontiguousarray(liftoff_s), found)
     return found
 
@@ -75,32 +80,79 @@ def nearest_at(cells: Cells, groups: Groups, liftoff_s: Floats) -> Nearest:
     return nearest_within(cells, groups, any_met, np.column_stack([liftoff_s, liftoff_s]))
 
 
+def approaches_at(cells: Cells, groups: Groups, liftoff_s: Floats) -> tuple[Ints, Ints, Floats]:
+    """Query, cell and MET of every local minimum of range. A group's cells are in MET order."""
+    room = 2 * len(liftoff_s)
+    while True:
+        places, met_s = np.empty((2, room), dtype=np.int64), np.empty(room)
+        count = _approaches(cells, groups, np.ascontiguousarray(liftoff_s), places, met_s)
+        if count <= room:
+            return places[0, :count], places[1, :count], met_s[:count]
+        room = count
+
+
+@kernel
+def _approaches(
+    cells: Cells, groups: Groups, liftoff_s: Floats, places: Ints, met_s: Floats
+) -> int:
+    count = 0
+    for k in range(len(liftoff_s)):
+        liftoff = (liftoff_s[k], liftoff_s[k])
+        previous, previous_cell, falling = Spot(math.inf, 0.0, 0.0), 0, False
+        for place in range(groups.first[k], groups.last[k] + 1):
+            spot, member = Spot(math.inf, 0.0, 0.0), 0  # One past the last closes the chain.
+            if place < groups.last[k]:
+                member = groups.members[place]
+                box = _box(cells, member, (-math.inf, math.inf), liftoff)
+                # A cell that the line only grazes would repeat its neighbour's value.
+                if box.met[1] - box.met[0] < _SLACK_S:
+                    continue
+                spot = _least_range(cells, member, box)
+            if falling and spot.measure >= previous.measure:
+                if count < len(met_s):
+                    places[0, count], places[1, count] = k, previous_cell
+                    met_s[count] = previous.met_s
+                count += 1
+            previous, previous_cell, falling = spot, member, spot.measure < previous.measure
+    return count
+
+
 @kernel
 def _nearest(cells: Cells, groups: Groups, met_s: Floats, liftoff_s: Floats, out: Nearest) -> None:
     for k in range(len(groups.first)):
         for member in groups.members[groups.first[k] : groups.last[k]]:
-            leg, track = cells.leg[member], cells.track[member]
-            met = (
-                max(cells.legs.met_start_s[leg], met_s[k, 0]),
-                min(cells.legs.met_end_s[leg], met_s[k, 1]),
+            box = _box(
+                cells, member, (met_s[k, 0], met_s[k, 1]), (liftoff_s[k, 0], liftoff_s[k, 1])
             )
-            liftoff = max(cells.earliest_s, liftoff_s[k, 0]), min(cells.latest_s, liftoff_s[k, 1])
-            box = tight_box(met, liftoff, (cells.tracks.start_s[track], cells.tracks.end_s[track]))
-            if box.met[0] > box.met[1] + 1e-9 or box.liftoff[0] > box.liftoff[1] + 1e-9:
+            if box.met[0] > box.met[1] + _SLACK_S or box.liftoff[0] > box.liftoff[1] + _SLACK_S:
                 continue
-            whole = cell_at(cells, member, (1.0, 1.0, 1.0))
-            cell = Cell(
-                whole.rows, whole.powers, whole.middle_s, whole.half_s, (1.0, 1.0, 1.0), box
-            )
-            if liftoff[0] == liftoff[1]:
-                spot = least_along(cell, LIFTOFF, liftoff[0])
-            elif met[0] == met[1]:
-                spot = least_along(cell, MET, met[0])
-            else:
-                spot = min(find_dips(cell))
+            spot = _least_range(cells, member, box)
             if math.sqrt(spot.measure) < out.range_km[k]:
                 out.range_km[k], out.cell[k] = math.sqrt(spot.measure), member
                 out.met_s[k], out.liftoff_s[k] = spot.met_s, spot.liftoff_s
+
+
+@kernel
+def _box(cells: Cells, k: int, met: tuple[float, float], liftoff: tuple[float, float]) -> Box:
+    """The part of a cell that is within limits on MET and lift-off."""
+    leg, track = cells.leg[k], cells.track[k]
+    return tight_box(
+        (max(cells.legs.met_start_s[leg], met[0]), min(cells.legs.met_end_s[leg], met[1])),
+        (max(cells.earliest_s, liftoff[0]), min(cells.latest_s, liftoff[1])),
+        (cells.tracks.start_s[track], cells.tracks.end_s[track]),
+    )
+
+
+@kernel
+def _least_range(cells: Cells, k: int, box: Box) -> Spot:
+    """The spot's measure is the squared range."""
+    whole = cell_at(cells, k, (1.0, 1.0, 1.0))
+    cell = Cell(whole.rows, whole.powers, whole.middle_s, whole.half_s, (1.0, 1.0, 1.0), box)
+    if box.liftoff[1] - box.liftoff[0] < _SLACK_S:
+        return least_along(cell, LIFTOFF, box.liftoff[0])
+    if box.met[1] - box.met[0] < _SLACK_S:
+        return least_along(cell, MET, box.met[0])
+    return min(find_dips(cell))
 
 
 def states_at(cells: Cells, cell: Ints, met_s: Floats, liftoff_s: Floats) -> States:

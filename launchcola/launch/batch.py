@@ -1,8 +1,7 @@
 """The engine's work on one slice of the catalogue: the piece that is handed to a worker."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,14 +11,28 @@ from launchcola.catalog.unscreened import Unscreened
 from launchcola.earth.constants import POLAR_RADIUS_KM
 from launchcola.earth.time import Epoch
 from launchcola.launch.analysis import Conjunction
+from launchcola.launch.cell import Cells
 from launchcola.launch.conjunctions import closest_approaches, table_rows
 from launchcola.launch.flight import Flight
+from launchcola.launch.legs import longest_cell_s
 from launchcola.launch.regions import find_regions
+from launchcola.launch.risk_curve import Risks
 from launchcola.launch.search import search_catalog
 from launchcola.numerics.arrays import Floats, Ints
+from launchcola.risk.object_errors import CatalogUncertainty, ErrorModel
 from launchcola.risk.rules import Rule
 
-_FASTEST_KM_S = 11.0
+if TYPE_CHECKING:
+    from launchcola.launch.pc_closures import ProbabilityJudge
+
+
+@dataclass(frozen=True, eq=False)
+class ProbabilityInputs:
+    """Each object's hard-body radius, and the least probability that is of interest."""
+
+    model: ErrorModel
+    radius_m: Floats
+    floor: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +42,7 @@ class Batch:
     rule_of: Ints
     flights: tuple[Flight, ...]
     epoch: Epoch
+    probability: ProbabilityInputs | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,41 +52,60 @@ class Findings:
     conjunctions: list[Conjunction]
     unscreened: list[Unscreened]
     left: tuple[int, int, int]
+    risks: list[Risks]
 
 
 def screen_batch(batch: Batch) -> Findings:
-    propagator = Propagator(batch.catalog, batch.epoch)
     axes_km = np.array([rule.keep_out.semi_axes_km for rule in batch.rules], float)[batch.rule_of]
     rules = [batch.rules[place] for place in batch.rule_of.tolist()]
+    judges = _judges(batch, axes_km.max(axis=1))
+    pc_reach_km = np.max([np.zeros(len(rules)), *(j.reach_km for j in judges.values())], axis=0)
     search = search_catalog(
-        propagator,
+        Propagator(batch.catalog, batch.epoch),
         batch.flights,
-        axes_km.max(axis=1),
-        _radial_reach_km(axes_km),
-        longest_cell_s(batch.rules),
+        np.maximum(axes_km.max(axis=1), pc_reach_km),
+        np.maximum(_radial_reach_km(axes_km), pc_reach_km),
+        longest_cell_s(rule.keep_out for rule in batch.rules),
     )
-    conjunctions = []
+    conjunctions, risks = [], []
     for flight, cells in zip(batch.flights, search.cells, strict=True):
-        regions = find_regions(cells, axes_km)
-        closest = closest_approaches(cells, regions, axes_km)
-        extents = regions.closures[3:]
-        conjunctions += table_rows(batch.catalog, rules, flight.name, cells, closest, extents)
+        rows = _by_distance(batch.catalog, rules, axes_km, flight, cells)
+        if flight in judges:
+            rows, risk = judges[flight].judge(cells, batch.catalog, rules, rows)
+            risks.append(risk)
+        else:
+            limited = {rule.name for rule in batch.rules if rule.pc_limit is not None}
+            note = "distance decides: the vehicle has no covariance"
+            rows = [replace(row, note=note) if row.rule in limited else row for row in rows]
+        conjunctions += rows
     left = search.reachable, search.propagated, search.candidates
-    return Findings(conjunctions, search.unscreened, left)
+    return Findings(conjunctions, search.unscreened, left, risks)
+
+
+def _by_distance(
+    catalog: Catalog, rules: list[Rule], axes_km: Floats, flight: Flight, cells: Cells
+) -> list[Conjunction]:
+    regions = find_regions(cells, axes_km)
+    closest = closest_approaches(cells, regions, axes_km)
+    return table_rows(catalog, rules, flight.name, cells, closest, regions.closures[3:])
+
+
+def _judges(batch: Batch, keep_out_km: Floats) -> "dict[Flight, ProbabilityJudge]":
+    """One for each flight that has a covariance."""
+    if batch.probability is None:
+        return {}
+    from launchcola.launch.pc_closures import ProbabilityJudge  # Late: it loads scipy.
+
+    inputs = batch.probability
+    objects = CatalogUncertainty(inputs.model, batch.catalog, batch.epoch, inputs.radius_m)
+    return {
+        flight: ProbabilityJudge(flight, objects, keep_out_km, inputs.floor)
+        for flight in batch.flights
+        if flight.covariance
+    }
 
 
 def _radial_reach_km(axes_km: Floats) -> Floats:
     """A level offset d raises the radius by at most d² / 2r."""
     reach_km = axes_km.max(axis=1)
     return np.asarray(np.minimum(reach_km, axes_km[:, 0] + reach_km**2 / POLAR_RADIUS_KM))
-
-
-def longest_cell_s(rules: Iterable[Rule]) -> float:
-    """A curved path can cut a very flat ellipsoid twice. Shorter cells keep the two cuts apart."""
-    longest_s = math.inf
-    for rule in rules:
-        axes_km = rule.keep_out.semi_axes_km
-        bow_km = math.sqrt(POLAR_RADIUS_KM * min(axes_km) / 2)
-        if max(axes_km) > bow_km:
-            longest_s = min(longest_s, max(bow_km / _FASTEST_KM_S, 0.25))
-    return longest_s

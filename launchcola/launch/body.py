@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from launchcola.ephemeris.covariance import position_covariance_rtn
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.errors import InputError
 from launchcola.numerics.intervals import Interval
+from launchcola.risk.uncertainty import CovarianceHistory
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +16,8 @@ class Body:
 
     `valid` limits it to lift-offs in that part of the window, in seconds after it opens. Bodies
     that name the same `part` are alternatives for one piece of hardware, and a lift-off that
-    none of them covers is closed. `radius_m` is the hard-body radius, used for probability.
+    none of them covers is closed. `radius_m` is the hard-body radius. `covariance`, against MET,
+    takes the place of any in the trajectory.
     """
 
     name: str
@@ -23,6 +26,7 @@ class Body:
     valid: Interval | None = None
     part: str = ""
     fixed_in: Literal["earth", "inertial"] = "earth"
+    covariance: CovarianceHistory | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.radius_m < 1e4:
@@ -31,3 +35,12 @@ class Body:
             raise InputError(f"{self.name}: its valid part of the window ends before it starts.")
         if self.fixed_in not in ("earth", "inertial"):
             raise InputError(f"{self.name}: fixed_in must be 'earth' or 'inertial'.")
+
+
+def vehicle_covariance(body: Body) -> CovarianceHistory | None:
+    """What the user gave, if anything. None is ever made up."""
+    if body.covariance is not None:
+        return body.covariance
+    table, source = position_covariance_rtn(body.trajectory), body.trajectory.source
+    label = f"covariance in {source.name if source else 'the trajectory'}"
+    return CovarianceHistory(*table, label) if table else None

@@ -27,6 +27,11 @@ def flight_warnings(
             yield f"{body.name} is valid for no part of this window, so it was not screened."
         else:
             yield f"{body.name} stays below {rules.floor_km:g} km, so these rules do not screen it."
+    if rules.uses_probability and (bare := [f.name for f in flights if not f.covariance]):
+        yield (
+            f"No covariance is given for {', '.join(bare)}, so distance alone decides and the "
+            "probability limits open nothing."
+        )
     if earth_fixed := [flight for flight in flights if flight.frame.rotates]:
         start = window.open + min(flight.span.start_s for flight in earth_fixed)
         end = window.open + max(flight.span.end_s for flight in earth_fixed)

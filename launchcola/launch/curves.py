@@ -12,10 +12,10 @@ from launchcola.earth.geodesy import to_geodetic
 from launchcola.errors import InputError
 from launchcola.launch.analysis import Conjunction
 from launchcola.launch.approach import Groups, nearest_within, object_axes, states_at
-from launchcola.launch.batch import longest_cell_s
 from launchcola.launch.body import Body
 from launchcola.launch.cell import Cells
 from launchcola.launch.flight import Flight, prepare_flight
+from launchcola.launch.legs import longest_cell_s
 from launchcola.launch.regions import find_regions
 from launchcola.launch.search import search_catalog
 from launchcola.launch.solver import solve_cells
@@ -114,7 +114,10 @@ def closed_region(
     rules = rules if isinstance(rules, Rules) else Rules.uniform(rules)
     assignment = rules.assign(catalog)
     rule = assignment.rules[assignment.rule_of[catalog.row_of(conjunction.object_id)]]
-    longest_s, axes_km = longest_cell_s([rule]), np.array(rule.keep_out.semi_axes_km, float)
+    longest_s, axes_km = (
+        longest_cell_s([rule.keep_out]),
+        np.array(rule.keep_out.semi_axes_km, float),
+    )
     liftoffs = Interval(conjunction.start_s, conjunction.end_s)
     propagator, flight = _alone(body, catalog, conjunction.object_id, window, liftoffs, longest_s)
     cells = _cells(propagator, flight, axes_km.max(), longest_s)

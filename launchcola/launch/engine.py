@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,12 +14,14 @@ from launchcola.catalog.unscreened import Unscreened
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.errors import InputError
 from launchcola.launch.analysis import Analysis, Conjunction, Stage
-from launchcola.launch.batch import Batch, Findings, longest_cell_s, screen_batch
+from launchcola.launch.batch import Batch, Findings, ProbabilityInputs, screen_batch
 from launchcola.launch.blackouts import close_liftoffs, liftoffs_to_analyse, uncovered_liftoffs
 from launchcola.launch.body import Body
 from launchcola.launch.cautions import flight_warnings
 from launchcola.launch.conjunctions import merge_overlapping
 from launchcola.launch.flight import Flight, prepare_flight
+from launchcola.launch.legs import longest_cell_s
+from launchcola.launch.risk_curve import risk_curve, risk_floor
 from launchcola.launch.solver import solver_is_compiled
 from launchcola.launch.window import Window
 from launchcola.risk.keepout import KeepOut
@@ -53,9 +56,8 @@ def find_blackouts(
         raise InputError("the catalogue has no usable object.", "An empty sky is never clear.")
     assignment = rules.assign(catalog)
     flights = _flights(bodies, window, rules, assignment)
-    findings = run_tasks(
-        screen_batch, _batches(catalog, assignment, flights, window), executor, progress
-    )
+    batches = _batches(catalog, rules, assignment, flights, window)
+    findings = run_tasks(screen_batch, batches, executor, progress)
 
     conjunctions = [row for found in findings for row in found.conjunctions]
     if merge_rows:
@@ -63,7 +65,7 @@ def find_blackouts(
     conjunctions.sort(key=lambda row: (row.start_s, row.object_id, row.body, row.met_start_s))
     failed = sorted((e for found in findings for e in found.unscreened), key=lambda e: e.object_id)
     _require_an_object(findings, failed, assignment)
-    return Analysis(
+    analysis = Analysis(
         window=window,
         conjunctions=tuple(conjunctions),
         blackouts=close_liftoffs(conjunctions, bodies, window, rules),
@@ -74,6 +76,10 @@ def find_blackouts(
         stages=_stages(assignment, findings, conjunctions),
         warnings=(*assignment.warnings, *flight_warnings(bodies, flights, window, rules)),
     )
+    if not any(flight.covariance for flight in flights):
+        return analysis
+    risks = [risk for found in findings for risk in found.risks]
+    return replace(analysis, risk=risk_curve(analysis, bodies, flights, rules, risks))
 
 
 def needs_compiling() -> bool:
@@ -97,7 +103,7 @@ def as_bodies(bodies: Ephemeris | Body | Sequence[Body]) -> Sequence[Body]:
 def _flights(
     bodies: Sequence[Body], window: Window, rules: Rules, assignment: Assignment
 ) -> tuple[Flight, ...]:
-    longest_s = longest_cell_s(assignment.rules)
+    longest_s = longest_cell_s(rule.keep_out for rule in assignment.rules)
     flights = (
         prepare_flight(body, window.open, liftoffs, rules.floor_km, longest_s)
         for body in bodies
@@ -107,7 +113,11 @@ def _flights(
 
 
 def _batches(
-    catalog: Catalog, assignment: Assignment, flights: tuple[Flight, ...], window: Window
+    catalog: Catalog,
+    rules: Rules,
+    assignment: Assignment,
+    flights: tuple[Flight, ...],
+    window: Window,
 ) -> list[Batch]:
     rows = np.flatnonzero(assignment.rule_of != EXEMPT)
     if not flights or not len(rows):
@@ -115,11 +125,21 @@ def _batches(
     hours = max(max(flight.span.duration_s for flight in flights) / 3600, 1)
     size = min(_BATCH_OBJECTS, _BATCH_HOURS / hours, _BATCH_FLIGHT_HOURS / hours / len(flights))
     count = min(math.ceil(len(rows) / size), len(rows))
+    uncertain = any(flight.covariance for flight in flights)
+    radius_m = rules.uncertainty.for_catalog(catalog, window.open).radius_m if uncertain else None
     # Catalogues list a constellation together. Dealing the rows out evens the batches' work.
-    dealt = (rows[first::count] for first in range(count))
     return [
-        Batch(catalog.take(own), assignment.rules, assignment.rule_of[own], flights, window.open)
-        for own in dealt
+        Batch(
+            catalog.take(own),
+            assignment.rules,
+            assignment.rule_of[own],
+            flights,
+            window.open,
+            None
+            if radius_m is None
+            else ProbabilityInputs(rules.error_model, radius_m[own], risk_floor(rules)),
+        )
+        for own in (rows[first::count] for first in range(count))
     ]
 
 

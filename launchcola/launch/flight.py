@@ -11,10 +11,11 @@ from launchcola.earth.geodesy import to_geodetic
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.model import Ephemeris, Segment
 from launchcola.errors import InputError
-from launchcola.launch.body import Body
+from launchcola.launch.body import Body, vehicle_covariance
 from launchcola.launch.legs import Legs, build_legs
 from launchcola.numerics.arrays import Floats
 from launchcola.numerics.intervals import Interval
+from launchcola.risk.uncertainty import CovarianceHistory
 
 MAX_FLIGHT_S = 30 * 86400.0
 # Height is sampled this often. Even at 10 g it rises less than the margin between samples.
@@ -31,6 +32,8 @@ class Flight:
     table: Floats
     legs: Legs
     liftoffs: Interval
+    radius_m: float
+    covariance: CovarianceHistory | None
 
     @property
     def met(self) -> Interval:
@@ -83,7 +86,9 @@ def prepare_flight(
         [np.column_stack([s.time_s, s.position_km, s.velocity_km_s]) for s in segments]
     )
     legs = build_legs(segments, trajectory.frame.spin_rad_s, longest_leg_s)
-    return Flight(body.name, trajectory.frame, table, legs, liftoffs)
+    return Flight(
+        body.name, trajectory.frame, table, legs, liftoffs, body.radius_m, vehicle_covariance(body)
+    )
 
 
 def _above_floor(segment: Segment, to_earth: Floats, floor_km: float) -> list[Segment]:

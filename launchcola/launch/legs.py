@@ -1,5 +1,7 @@
 """A trajectory cut into short, smooth legs, with a tree of bounding capsules over them."""
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,7 @@ from launchcola.earth.constants import MU_KM3_S2, POLAR_RADIUS_KM
 from launchcola.ephemeris.model import Segment
 from launchcola.numerics.arrays import Floats, Ints
 from launchcola.numerics.hermite import hermite
+from launchcola.risk.keepout import KeepOut
 
 # A leg turns no further than this about the Earth: 32 s in low orbit. Over so short a turn two
 # coasting paths cannot draw together twice, which the searches in a cell rely on.
@@ -16,6 +19,7 @@ LONGEST_CELL_S = 480.0
 # Thrust can bend a path faster. A leg is cut until it is this near to free fall.
 _POWERED_KM = 0.02
 _SHORTEST_LEG_S = 0.5
+_FASTEST_KM_S = 11.0
 
 LEAF = -1
 
@@ -51,6 +55,16 @@ class _Nodes(NamedTuple):
     high_km: Floats
     left: Ints
     right: Ints
+
+
+def longest_cell_s(keep_outs: Iterable[KeepOut]) -> float:
+    """A curved path can cut a very flat ellipsoid twice. Shorter cells keep the two cuts apart."""
+    longest_s = math.inf
+    for keep_out in keep_outs:
+        bow_km = math.sqrt(POLAR_RADIUS_KM * min(keep_out.semi_axes_km) / 2)
+        if max(keep_out.semi_axes_km) > bow_km:
+            longest_s = min(longest_s, max(bow_km / _FASTEST_KM_S, _SHORTEST_LEG_S))
+    return longest_s
 
 
 def build_legs(segments: list[Segment], spin_rad_s: float, longest_s: float) -> Legs:

@@ -17,7 +17,7 @@ _TOUCH_S = 1e-5
 class Regions(NamedTuple):
     """One conjunction each. Region k is made of cells[first[k] : first[k + 1]].
 
-    `deepest` is the cell in which it comes closest.
+    They are in order of MET, then time. `deepest` is the cell in which it comes closest.
     """
 
     row: Ints
@@ -37,9 +37,9 @@ def find_regions(cells: Cells, axes_km: Floats) -> Regions:
     closed = np.flatnonzero(solved.measure <= 1)
     closed = closed[np.lexsort((solved.met_start_s[closed], rows[closed]))]
     label = _label(rows[closed], Closures._make(column[closed] for column in solved))
-    order = np.lexsort((solved.measure[closed], label))
+    order = np.lexsort((cells.tracks.start_s[cells.track[closed]], cells.leg[closed], label))
     members, starts = closed[order], np.unique(label[order], return_index=True)[1]
-    deepest = members[starts]
+    deepest = closed[np.lexsort((solved.measure[closed], label))[starts]]
     closures = Closures(
         solved.measure[deepest],
         solved.closest_met_s[deepest],

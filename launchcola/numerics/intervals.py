@@ -51,7 +51,7 @@ def intersect(
 ) -> tuple[Interval, ...]:
     """What both sets hold."""
     left, right = merge(first), merge(second)
-    shared = []
+    shared: list[Interval] = []
     i = j = 0
     while i < len(left) and j < len(right):
         shared += clip([left[i]], right[j])

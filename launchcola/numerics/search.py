@@ -34,7 +34,7 @@ class MinimumSearch(NamedTuple):
     last_step: float
     older_step: float
     tolerance: float
-    count: int
+    trials: int
 
 
 class CrossingSearch(NamedTuple):
@@ -58,7 +58,7 @@ def start_minimum(low: float, high: float, tolerance: float) -> MinimumSearch:
 
 @kernel
 def step_minimum(search: MinimumSearch, value: float) -> MinimumSearch:
-    _, _, best, second, third, low, high, last_step, older_step, tolerance, count = search
+    _, _, best, second, third, low, high, last_step, older_step, tolerance, trials = search
     seen = Point(search.trial, value)
     if value < best.f:
         best, second, third = seen, best, second
@@ -66,7 +66,7 @@ def step_minimum(search: MinimumSearch, value: float) -> MinimumSearch:
         second, third = seen, second
     elif value < third.f:
         third = seen
-    if count >= 2:
+    if trials >= 2:
         for point in (seen, second, third):
             if point.x < best.x:
                 low = max(low, point.x)
@@ -76,10 +76,10 @@ def step_minimum(search: MinimumSearch, value: float) -> MinimumSearch:
         trial, last_step, older_step = best.x + step, step, max(older_step, abs(last_step))
         done = max(best.x - low, high - best.x) <= 2 * tolerance
     else:
-        trial = high if count == 0 else (low + high) / 2
+        trial = high if trials == 0 else (low + high) / 2
         done = high <= low
     return MinimumSearch(
-        trial, done, best, second, third, low, high, last_step, older_step, tolerance, count + 1
+        trial, done, best, second, third, low, high, last_step, older_step, tolerance, trials + 1
     )
 
 

@@ -136,15 +136,22 @@ class BruteForce:
         parts = [np.sum(gap * axis, axis=-1) for axis in (up, np.cross(cross, up), cross)]
         return np.stack(parts, axis=-1) / self.axes_km
 
+    def _steps(self, met, liftoff_s):
+        """The least separation in each step, taking the relative motion as straight."""
+        gap = self.scaled_gap(met, liftoff_s)
+        move = np.diff(gap, axis=0)
+        share = (-np.sum(gap[:-1] * move, axis=1) / np.sum(move**2, axis=1)).clip(0, 1)
+        distance = np.linalg.norm(gap[:-1] + share[:, None] * move, axis=1)
+        return distance, met[:-1] + share * np.diff(met)
+
+    def approaches(self, liftoff_s):
+        """The few deepest dips: scaled separation, which is under 1 in the keep-out, and MET."""
+        coarse = self._steps(self.met, liftoff_s)[0]
+        walled = np.pad(coarse, 1, constant_values=np.inf)
+        dips = np.flatnonzero((coarse < walled[:-2]) & (coarse <= walled[2:]))
+        for k in dips[np.argsort(coarse[dips])[:5]]:
+            around = self.met[[max(k - 1, 0), min(k + 2, len(coarse))]]
+            yield min(zip(*self._steps(np.linspace(*around, 301), liftoff_s), strict=True))
+
     def closest(self, liftoff_s):
-        """The least scaled separation, which is under 1 inside the keep-out, and its MET."""
-        met = self.met
-        for _ in range(2):
-            gap = self.scaled_gap(met, liftoff_s)
-            move = np.diff(gap, axis=0)
-            share = (-np.sum(gap[:-1] * move, axis=1) / np.sum(move**2, axis=1)).clip(0, 1)
-            distance = np.linalg.norm(gap[:-1] + share[:, None] * move, axis=1)
-            k = np.argmin(distance)
-            best = distance[k], met[k] + share[k] * (met[k + 1] - met[k])
-            met = np.linspace(met[max(k - 1, 0)], met[min(k + 2, len(met) - 1)], 301)
-        return best
+        return min(self.approaches(liftoff_s))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from launchcola.earth.frames import Frame
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.launch.body import Body
 from launchcola.launch.curves import closed_region, encounter_geometry, range_curve
@@ -16,7 +17,6 @@ from launchcola.risk.rules import Rules
 from tests.launch.scenes import OPEN, catalog_of, line
 
 SPEED = 7.0
-# Over the pole, so that the Earth's spin does not tilt an object's orbit axes.
 CROSSING = np.array([0.0, 0.0, 7000.0])
 MET, LIFTOFF = 103.3, 41.7
 FLIGHT = line(CROSSING, [SPEED, 0, 0], MET, (0, 200))
@@ -102,7 +102,10 @@ def test_geometry_is_in_the_objects_axes():
 
 def test_an_ellipsoid_crossed_at_right_angles():
     shape = Ellipsoid(20, 12, 5)
-    (row,) = find_blackouts(FLIGHT, catalog_of(crosser(np.pi / 2)), WINDOW, shape).conjunctions
+    # Both paths are straight in space here, so that the object's axes lie along them.
+    body = Body("vehicle", replace(FLIGHT, frame=Frame.TEME), fixed_in="inertial")
+    catalog = catalog_of(replace(crosser(np.pi / 2), frame=Frame.TEME))
+    (row,) = find_blackouts(body, catalog, WINDOW, shape).conjunctions
     half = np.hypot(12, 5) / SPEED
     assert (row.start_s, row.end_s) == pytest.approx((LIFTOFF - half, LIFTOFF + half), abs=1e-4)
     assert row.min_range_km == pytest.approx(0, abs=1e-3)

@@ -31,7 +31,7 @@ def test_minimum(function, expected):
     search = start_minimum(0.0, 2.0, 1e-6)
     while not search.done:
         assert 0 <= search.trial <= 2
-        assert search.count < 80
+        assert search.trials < 80
         search = step_minimum(search, function(search.trial))
     assert search.best.x == pytest.approx(expected, abs=2e-6)
 

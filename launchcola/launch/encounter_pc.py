@@ -1,0 +1,120 @@
+"""Collision probability as a measure of lift-off time, for one flight against its objects."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from launchcola.earth.constants import MU_KM3_S2
+from launchcola.earth.frames import orbit_axes
+from launchcola.launch.approach import approaches_at, object_axes, states_at
+from launchcola.launch.cell import Cells
+from launchcola.launch.flight import Flight
+from launchcola.launch.regions import Regions
+from launchcola.numerics.arrays import Floats, Ints, Mask
+from launchcola.risk.object_errors import CatalogUncertainty
+from launchcola.risk.probability import collision_probability
+
+# Why the two-dimensional method cannot judge an approach.
+NO_DOUBT, SLOW, CUT_OFF, NO_COVARIANCE, TOO_WIDE = range(5)
+DOUBTS = {
+    SLOW: "the encounter is too slow for the 2-D probability",
+    CUT_OFF: "the trajectory starts or ends during the encounter",
+    NO_COVARIANCE: "the vehicle has no covariance at this MET",
+    TOO_WIDE: "the position errors are too large for the 2-D probability",
+}
+
+# The logarithm that stands for no approach at all. Root finders need it finite.
+NEGLIGIBLE = -1e12
+# A minimum of range this far from square to the relative velocity is only the end of the data.
+_SQUARE_KM = 0.02
+_BLOCK = 50_000
+
+
+class Odds(NamedTuple):
+    """For each query: its likeliest approach, the sum over all of them, and any doubt."""
+
+    log_pc: Floats
+    log_sum: Floats
+    met_s: Floats
+    minor_sigma_km: Floats
+    repaired: Floats
+    approaches: Floats
+    doubt: Floats
+
+
+def search_radius_km(sigma_km: Floats, radius_km: Floats, least_pc: float) -> Floats:
+    """The miss distance beyond which probability is under `least_pc`, for sigmas up to these.
+
+    Safe because a hit needs the error along the miss vector to fall in a strip 2R wide, at
+    d - R or more. That has at most 2R / (√(2π) σ) exp(-(d - R)² / 2σ²), which grows with σ
+    while σ < d - R.
+    """
+    peak = 2 * radius_km / (np.sqrt(2 * np.pi) * sigma_km)
+    return np.asarray(radius_km + sigma_km * np.sqrt(np.maximum(2 * np.log(peak / least_pc), 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class PassOdds:
+    """A pass is a region in which the flight is within an object's search radius."""
+
+    flight: Flight
+    cells: Cells
+    passes: Regions
+    objects: CatalogUncertainty
+    reach_km: Floats
+    too_wide: Mask
+
+    def at(self, which: Ints, liftoff_s: Floats) -> Odds:
+        """Pass which[k] at liftoff_s[k]."""
+        starts = range(0, max(len(which), 1), _BLOCK)
+        blocks = [self._block(which[k : k + _BLOCK], liftoff_s[k : k + _BLOCK]) for k in starts]
+        return Odds._make(np.concatenate(blocks, axis=1))
+
+    def _block(self, which: Ints, liftoff_s: Floats) -> Floats:
+        query, cell, met_s = approaches_at(self.cells, self.passes.groups(which), liftoff_s)
+        row, liftoff = self.passes.row[which[query]], liftoff_s[query]
+        states = states_at(self.cells, cell, met_s, liftoff)
+        miss, velocity = states.relative(self.flight.frame)
+
+        assert self.flight.covariance is not None
+        own = self.flight.covariance.at(met_s)
+        spin = np.cross([0.0, 0.0, self.flight.frame.spin_rad_s], states.vehicle_km)
+        covariance = _from_axes(own, orbit_axes(states.vehicle_km, states.vehicle_km_s + spin))
+        theirs = self.objects.covariance_rtn(row, met_s + liftoff)
+        covariance += _from_axes(theirs, object_axes(states))
+        period_s = 2 * np.pi * np.sqrt(np.linalg.norm(states.object_km, axis=1) ** 3 / MU_KM3_S2)
+        radius_km = (self.flight.radius_m + self.objects.radius_m[row]) / 1000
+        found = collision_probability(miss, velocity, covariance, radius_km, period_s)
+
+        closing = np.abs(np.einsum("ij,ij->i", miss, velocity))
+        oblique = closing > _SQUARE_KM * np.linalg.norm(velocity, axis=1)
+        doubt = np.select(
+            [
+                self.too_wide[row],
+                np.isnan(own[:, 0, 0]),
+                found.slow | np.isnan(found.log_pc),
+                oblique,
+            ],
+            [TOO_WIDE, NO_COVARIANCE, SLOW, CUT_OFF],
+        )
+        log_pc = np.where(doubt == NO_DOUBT, np.maximum(found.log_pc, NEGLIGIBLE), NEGLIGIBLE)
+        doubt[np.linalg.norm(miss, axis=1) > self.reach_km[row]] = NO_DOUBT
+
+        table = np.zeros((len(Odds._fields), len(which)))
+        odds = Odds._make(table)
+        odds.log_pc[:] = odds.log_sum[:] = NEGLIGIBLE
+        np.maximum.at(odds.log_pc, query, log_pc)
+        np.logaddexp.at(odds.log_sum, query, log_pc)
+        np.maximum.at(odds.doubt, query, doubt)
+        odds.approaches[:] = np.bincount(query, minlength=len(which))
+        best = np.flatnonzero(log_pc == odds.log_pc[query])
+        odds.met_s[query[best]] = met_s[best]
+        odds.minor_sigma_km[query[best]] = found.minor_sigma_km[best]
+        odds.repaired[query[best]] = found.repaired[best]
+        return table
+
+
+def _from_axes(covariance: Floats, axes: Floats) -> Floats:
+    """The covariance turns with the body's own axes, and so with the trajectory."""
+    return axes.transpose(0, 2, 1) @ covariance @ axes
