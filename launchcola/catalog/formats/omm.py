@@ -1,0 +1,199 @@
+"""CCSDS Orbit Mean-Elements Messages as CSV, JSON, XML and KVN."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from launchcola.catalog.entries import Damaged, Entries, check_count, check_damage
+from launchcola.catalog.formats.csv_columns import find_keyed_table, keyword, read_columns
+from launchcola.catalog.formats.omm_values import KEYWORDS, NUMBERS, to_entries
+from launchcola.files.delimited import MAX_ROWS
+from launchcola.files.kvn import kvn_lines
+from launchcola.files.reading import Source
+from launchcola.files.xml import is_xml, iter_elements
+
+_HEAD = 1 << 16
+_JSON = re.compile(r'\s*(?:\[\s*[\[\]{"]|\{\s*["}])')
+_XML = re.compile(r"<(?:\w+:)?omm[\s>]", re.IGNORECASE)
+_KVN = re.compile(r"^[^\S\n]{0,80}(?:CCSDS_OMM_VERS|MEAN_MOTION)\s*=", re.IGNORECASE | re.MULTILINE)
+_CSV = re.compile(r"MEAN[ _-]MOTION", re.IGNORECASE)
+# The classification comes just before the number in both services' tables.
+_NUMBER_IN_ROW = re.compile(r'[,;\t]"?[UCS]"?[,;\t]"?([0-9]{1,9})"?[,;\t]')
+_UNITS = {"MEAN_MOTION": "rev/day", "BSTAR": "1/er", **dict.fromkeys(NUMBERS[2:6], "deg")}
+_BLANK = re.compile(r"\s*")
+
+
+def reader(source: Source) -> Callable[[Source], Entries] | None:
+    """The reader for the encoding that the content shows, if it shows one."""
+    head = source.text[:_HEAD]
+    if _JSON.match(head):
+        return _read_json
+    if is_xml(source):
+        return _read_xml if _XML.search(head) else None
+    if _KVN.search(head):
+        return _read_kvn
+    return _read_csv if _CSV.search(head) else None
+
+
+@dataclass
+class _Record:
+    """One message's values by keyword, and the first fault found in it."""
+
+    place: str
+    values: dict[str, str] = field(default_factory=dict)
+    fault: str = ""
+
+    def add(self, key: str, value: str, unit: str = "") -> None:
+        if key not in KEYWORDS:
+            return
+        if self.values.setdefault(key, value) != value:
+            self.fault = self.fault or f"it has two values of {key}"
+        if unit and unit.lower() != _UNITS.get(key, unit.lower()):
+            self.fault = self.fault or f"its {key} is in {unit[:20]}, not {_UNITS[key]}"
+
+
+def _read_csv(source: Source) -> Entries:
+    table = find_keyed_table(source, ("MEAN_MOTION", "EPOCH"))
+    if table is None:
+        raise source.error(
+            "the table has no header with both EPOCH and MEAN_MOTION.",
+            "OMM CSV names its columns by the OMM keywords.",
+        )
+    columns = read_columns(table, KEYWORDS)
+    if missing := [key for key in ("NORAD_CAT_ID", *NUMBERS[:7]) if key not in columns.cells]:
+        raise source.error(
+            f"the table has no column for {', '.join(missing)}.",
+            "Get the file again with every OMM column.",
+            line=table.first_line - 1,
+        )
+    entries = to_entries(source, columns.cells, {}, lambda row: f"line {columns.lines[row]}")
+    ragged = [
+        Damaged(
+            f"line {number}",
+            f"the row {line[:30]!r} does not have the header's {columns.width} cells",
+            int(found[1]) if (found := _NUMBER_IN_ROW.search(line)) else 0,
+        )
+        for number, line in columns.ragged
+    ]
+    return replace(entries, damaged=[*entries.damaged, *ragged])
+
+
+def _read_kvn(source: Source) -> Entries:
+    # A message runs to some 40 lines.
+    if source.text.count("\n") > 8 * MAX_ROWS:
+        raise source.error(f"the file is over the limit of {8 * MAX_ROWS:,} lines.", "Split it.")
+    return _gather(source, _kvn_records(source))
+
+
+def _kvn_records(source: Source) -> Iterator[_Record]:
+    record, before = None, 0
+    for line in kvn_lines(source):
+        key = line.key.removeprefix("USER_DEFINED_")
+        if key != "CCSDS_OMM_VERS" and key not in KEYWORDS:
+            continue
+        # A name or theory met again starts a message whose header was lost.
+        again = record and key in ("OBJECT_NAME", "MEAN_ELEMENT_THEORY") and key in record.values
+        if record is None or again or key == "CCSDS_OMM_VERS":
+            if record:
+                yield record
+                before = len(record.values)
+            record = _Record(f"line {line.number}")
+        record.add(key, line.value, line.unit)
+    if record:
+        if len(record.values) < before and not source.text.endswith("\n"):
+            record.fault = "the file is cut off inside it"
+        yield record
+
+
+def _read_xml(source: Source) -> Entries:
+    segments = (
+        segment
+        for message in iter_elements(source, ("omm",))
+        for segment in [part for part in message.iter() if part.tag.lower() == "segment"]
+        or [message]
+    )
+    return _gather(source, (_xml_record(s, turn) for turn, s in enumerate(segments, 1)))
+
+
+def _xml_record(segment: Element, turn: int) -> _Record:
+    record = _Record(f"entry {turn}")
+    for leaf in segment.iter():
+        key = leaf.get("parameter", leaf.tag).upper()
+        record.add(key, (leaf.text or "").strip(), leaf.get("units", ""))
+    return record
+
+
+def _read_json(source: Source) -> Entries:
+    return _gather(source, _json_records(source))
+
+
+def _json_records(source: Source) -> Iterator[_Record]:
+    for turn, item in enumerate(_json_items(source), 1):
+        record = item if isinstance(item, _Record) else _Record("", fault="it is not an object")
+        record.place = f"entry {turn}"
+        if "ERROR" in record.values:
+            raise source.error(
+                f"the file holds a service's error, not elements: {record.values['ERROR'][:200]!r}.",
+                "Download the catalogue again.",
+            )
+        yield record
+
+
+def _json_items(source: Source) -> Iterator[object]:
+    """The items of a list, of lists or objects one after another, or of a list in a wrapper."""
+    decoder = json.JSONDecoder(
+        object_pairs_hook=_json_object, parse_float=str, parse_int=str, parse_constant=str
+    )
+    text, at = source.text, 0
+    check_count(source, text.count("{") // 2)
+    while (at := _BLANK.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+        try:
+            value, at = decoder.raw_decode(text, at)
+        except json.JSONDecodeError as error:
+            raise source.error(
+                f"the JSON is not well formed at column {error.colno}: "
+                f"{error.msg.removesuffix(' at').lower()}.",
+                "The file may be damaged or cut off: get it again.",
+                line=error.lineno,
+            ) from None
+        except RecursionError:
+            raise source.error(
+                "the JSON is nested too deep.", "OMM JSON is a flat list of objects."
+            ) from None
+        yield from value if isinstance(value, list) else [value]
+
+
+_json_key = lru_cache(maxsize=256)(keyword)
+
+
+def _json_object(pairs: list[tuple[str, Any]]) -> _Record | list[object]:
+    record = _Record("")
+    wrapped: list[object] = []
+    for name, value in pairs:
+        key = _json_key(name)
+        if isinstance(value, list) and any(isinstance(item, _Record) for item in value):
+            wrapped += value
+        elif key == "ERROR" and value:
+            record.values[key] = str(value)
+        elif value is not None:
+            record.add(key, value if isinstance(value, str) else f"<{type(value).__name__}>")
+    return wrapped if wrapped and not record.values else record
+
+
+def _gather(source: Source, records: Iterable[_Record]) -> Entries:
+    cells: dict[str, list[str]] = {key: [] for key in KEYWORDS}
+    places: list[str] = []
+    faults = {}
+    for record in records:
+        if record.fault or not record.values:
+            faults[len(places)] = record.fault or "it has none of the OMM keywords"
+            check_damage(source, len(faults))
+        places.append(record.place)
+        check_count(source, len(places))
+        for key, column in cells.items():
+            column.append(record.values.get(key, ""))
+    return to_entries(source, cells, faults, places.__getitem__)

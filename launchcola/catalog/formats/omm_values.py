@@ -1,0 +1,147 @@
+"""From OMM keywords and their text, in any encoding, to checked element sets."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from launchcola.catalog import kinds
+from launchcola.catalog.entries import DAY_US, MAX_NAME, UNIX_MJD, Elements, Entries, sort_out
+from launchcola.catalog.formats.tle_lines import model_fault
+from launchcola.earth.dates import date_order, parse_date
+from launchcola.errors import InputError
+from launchcola.files.delimited import parse_number
+from launchcola.files.reading import Source
+from launchcola.numerics.arrays import Floats, Ints
+
+Cells = Mapping[str, Sequence[str]]
+
+# In the order of `Elements`. SGP4 makes no use of the last two, so they may be left out.
+NUMBERS = (
+    *("MEAN_MOTION", "ECCENTRICITY", "INCLINATION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER"),
+    *("MEAN_ANOMALY", "BSTAR", "MEAN_MOTION_DOT", "MEAN_MOTION_DDOT"),
+)
+_OPTIONAL = NUMBERS[-2:]
+_FOR_SGP4 = {
+    "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE"),
+    "CENTER_NAME": ("EARTH",),
+    "REF_FRAME": ("TEME",),
+    "TIME_SYSTEM": ("UTC",),
+}
+KEYWORDS = frozenset(
+    ("NORAD_CAT_ID", "OBJECT_NAME", "OBJECT_ID", "EPOCH", "EPHEMERIS_TYPE", *NUMBERS, *_FOR_SGP4)
+) | frozenset(kinds.KEYWORDS)
+
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?Z?", re.ASCII)
+_SECONDS = re.compile(r"\d:\d\d:\d|\d{6}")
+# The years 1957 to 2199.
+_EPOCHS_MJD = (35839, 124593)
+_ENOUGH_TO_JUDGE = 10
+
+
+def to_entries(
+    source: Source, cells: Cells, faults: dict[int, str], place_of: Callable[[int], str]
+) -> Entries:
+    """`cells` holds columns of equal length, and `faults` the rows already known to be bad."""
+    blank = [""] * max(map(len, cells.values()))
+    _check_theory(cells, faults)
+    object_id = kinds.object_ids(cells.get("NORAD_CAT_ID", blank))
+    for row in np.flatnonzero(object_id == 0).tolist():
+        text = cells.get("NORAD_CAT_ID", blank)[row]
+        faults.setdefault(row, _unreadable("NORAD_CAT_ID", text, "a catalogue number"))
+    day, fraction = _epochs(cells.get("EPOCH", blank), faults)
+    numbers = [_numbers(key, cells.get(key, blank), faults) for key in NUMBERS]
+    elements = Elements(object_id, day, fraction, *numbers)
+    objects = elements.as_objects()
+    kinds.fill_stated(objects, cells)
+    names = list(map(str.strip, cells.get("OBJECT_NAME", blank)))
+    designators = [text.strip()[:MAX_NAME] for text in cells.get("OBJECT_ID", blank)]
+    entries = sort_out(
+        source, objects, names, designators, elements.impossible() | faults, place_of
+    )
+    return replace(entries, warnings=_rounding(source, entries.objects["epoch_fraction"]))
+
+
+def _check_theory(cells: Cells, faults: dict[int, str]) -> None:
+    for key in (*_FOR_SGP4, "EPHEMERIS_TYPE"):
+        column = cells.get(key, ())
+        causes = {text: cause for text in set(column) if (cause := _theory_fault(key, text))}
+        for row, text in enumerate(column if causes else ()):
+            if text in causes:
+                faults.setdefault(row, causes[text])
+
+
+def _theory_fault(key: str, text: str) -> str | None:
+    value = text.strip().upper()
+    if key == "EPHEMERIS_TYPE":
+        number = parse_number(value, decimal_comma=True)
+        return model_fault(value if number is None else f"{abs(number):g}")
+    if not value or value in _FOR_SGP4[key]:
+        return None
+    return f"its {key} is {value[:30]}, and only {_FOR_SGP4[key][0]} elements can be propagated"
+
+
+def _numbers(key: str, column: Sequence[str], faults: dict[int, str]) -> Floats:
+    with suppress(ValueError):
+        values = np.fromiter(map(float, column), np.float64, len(column))
+        if np.isfinite(values).all() and "_" not in "".join(column):
+            return values
+    values = np.zeros(len(column))
+    for row, text in enumerate(column):
+        if (value := parse_number(text, decimal_comma=True)) is not None:
+            values[row] = value
+        elif text.strip() or key not in _OPTIONAL:
+            faults.setdefault(row, _unreadable(key, text, "a number"))
+    return values
+
+
+def _epochs(column: Sequence[str], faults: dict[int, str]) -> tuple[Ints, Floats]:
+    """UTC days and their fractions. The day is 0 where the epoch cannot be read."""
+    plain = [text.removesuffix("Z") if _ISO.fullmatch(text) else "NaT" for text in column]
+    try:
+        stamps = np.array(plain, "datetime64[us]")
+    except ValueError:
+        stamps = np.full(len(column), "NaT", "datetime64[us]")
+    day, microseconds = np.divmod(stamps.astype(np.int64), DAY_US)
+    day += UNIX_MJD
+    odd = np.flatnonzero(np.isnat(stamps)).tolist()
+    order = date_order(column[row] for row in odd)
+    for row in odd:
+        try:
+            day[row], microseconds[row] = _spelled_epoch(column[row], order)
+        except InputError as error:
+            faults.setdefault(row, error.cause.removesuffix("."))
+    for row in np.flatnonzero((day < _EPOCHS_MJD[0]) | (day >= _EPOCHS_MJD[1])).tolist():
+        faults.setdefault(row, f"the epoch cannot be {column[row][:40]}")
+        day[row] = 0
+    return day, microseconds / DAY_US
+
+
+def _spelled_epoch(text: str, order: str | None) -> tuple[int, int]:
+    if not text.strip():
+        raise InputError("it has no EPOCH")
+    day, seconds = parse_date(text, order).utc()
+    if not _SECONDS.search(text):
+        raise InputError(
+            f"the epoch {text[:40]!r} has no seconds, which a spreadsheet may have dropped"
+        )
+    return day, round(seconds * 1e6)
+
+
+def _unreadable(key: str, text: str, wanted: str) -> str:
+    return (
+        f"its {key}, {text.strip()[:30]!r}, is not {wanted}" if text.strip() else f"it has no {key}"
+    )
+
+
+def _rounding(source: Source, fractions: Floats) -> list[str]:
+    """Published epochs fall anywhere in a second, and an object in low orbit moves 7 km in one."""
+    seconds = fractions * 86400
+    if len(np.unique(seconds)) < _ENOUGH_TO_JUDGE or np.abs(seconds - seconds.round()).max() > 1e-6:
+        return []
+    return [
+        f"{source.name}: every epoch is a whole second. If a spreadsheet rounded them, objects "
+        "are up to 8 km from where they should be: use the file as it was downloaded."
+    ]

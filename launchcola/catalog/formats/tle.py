@@ -1,0 +1,200 @@
+"""Files of two-line element sets, with or without name lines."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from launchcola.catalog.entries import (
+    MAX_NAME,
+    MAX_OBJECTS,
+    Damaged,
+    Elements,
+    Entries,
+    check_count,
+    check_damage,
+    sort_out,
+)
+from launchcola.catalog.formats import tle_lines
+from launchcola.catalog.formats.tle_columns import WIDTH, Characters, read_columns
+from launchcola.files.reading import Source
+from launchcola.numerics.arrays import Ints, Mask
+
+_GAP = r"[^\S\n]"
+_SIGNATURE = re.compile(
+    rf"^{_GAP}{{0,80}}(?:1{_GAP}{{1,9}}[A-Z]?\d{{1,9}}[ A-Z].{{0,60}}\d\.\d{{8}}.{{0,40}}\d{{5}}[+-]\d"
+    rf"|2{_GAP}{{1,9}}[A-Z]?\d{{1,9}}(?:{_GAP}{{1,9}}\d{{1,3}}\.\d{{4}}){{2}}{_GAP}{{1,9}}\d{{7}})",
+    re.MULTILINE | re.IGNORECASE,
+)
+_HEAD = 1 << 16
+# A shorter line is a name, such as `1 KUNS-PF`, unless a catalogue number follows its digit.
+_SHORTEST = 40
+_INVISIBLE = "\ufeff\u200b\x1a"
+_TEXT = 0
+
+
+def recognises(source: Source) -> bool:
+    return _SIGNATURE.search(source.text, 0, _HEAD) is not None
+
+
+def read(source: Source) -> Entries:
+    lines = _Lines(source)
+    firsts = np.flatnonzero((lines.role[:-1] == 1) & (lines.role[1:] == 2))
+    check_count(source, len(firsts))
+    characters = lines.characters(firsts)
+    elements, sound = read_columns(characters, lines.characters(firsts + 1))
+    length = lines.length[firsts]
+    sound &= (length == lines.length[firsts + 1]) & (length >= WIDTH - 1) & (length <= WIDTH)
+    designators = _designators(characters)
+    faults = {}
+    extra = []
+    for row in np.flatnonzero(~sound).tolist():
+        first, second = lines.text[firsts[row]], lines.text[firsts[row] + 1]
+        designators[row], fault = _read_carefully(first, second, elements, row)
+        if fault:
+            faults[row] = (int(firsts[row]) + fault[0], fault[1])
+            check_damage(source, len(faults))
+            if (other := tle_lines.claimed_id(second)) not in (0, elements.object_id[row]):
+                extra.append(Damaged(lines.place(firsts[row] + 1), fault[1], other))
+    for row, cause in elements.impossible().items():
+        faults.setdefault(row, (int(firsts[row]) + 1, cause))
+    for row in np.flatnonzero(elements.object_id == 0).tolist():
+        faults.setdefault(row, (int(firsts[row]), "its catalogue number is 0"))
+    entries = sort_out(
+        source,
+        elements.as_objects(),
+        lines.names(firsts),
+        designators,
+        {row: cause for row, (_, cause) in faults.items()},
+        lambda row: lines.place(faults[row][0]),
+    )
+    lopsided = (length == WIDTH) & (lines.length[firsts + 1] == WIDTH - 1)
+    lopsided[list(faults)] = False
+    return replace(
+        entries,
+        damaged=[*entries.damaged, *extra, *_strays(source, lines, firsts)],
+        warnings=_unchecked(source, lines, firsts[lopsided] + 1),
+    )
+
+
+class _Lines:
+    """The lines that are neither blank nor comments. `role` is 1, 2 or _TEXT for each."""
+
+    def __init__(self, source: Source) -> None:
+        content = source.text
+        check_count(source, content.count("\n") - 5 * MAX_OBJECTS)
+        for mark in _INVISIBLE:
+            content = content.replace(mark, "")
+        every = list(map(str.strip, content.split("\n")))
+        # One byte stands for each character, so that lengths hold.
+        plain = "\n".join([*every, "\n" * WIDTH]).encode("ascii", "replace")
+        self._bytes = np.frombuffer(plain, np.uint8)
+        ends = np.flatnonzero(self._bytes == ord("\n"))[: len(every)]
+        starts = np.append(0, ends[:-1] + 1)
+        kept = np.flatnonzero((ends > starts) & (self._bytes[starts] != ord("#")))
+        self.text: list[str] = [every[index] for index in kept.tolist()]
+        self.length = (ends - starts)[kept]
+        self._numbers = kept + 1
+        self._starts = starts[kept]
+        self.role = self._roles()
+
+    def _roles(self) -> Ints:
+        digit = self._bytes[self._starts].astype(np.int64) - ord("0")
+        numbered: Mask = (digit == 1) | (digit == 2)
+        role = np.where(numbered, digit, _TEXT)
+        plain = (self._bytes[self._starts + 1] == ord(" ")) & (self.length >= _SHORTEST)
+        for index in np.flatnonzero(numbered & ~plain).tolist():
+            if not tle_lines.claimed_id(self.text[index]):
+                role[index] = _TEXT
+        return role
+
+    def characters(self, indices: Ints) -> Characters:
+        return sliding_window_view(self._bytes, WIDTH)[self._starts[indices]]
+
+    def place(self, index: int) -> str:
+        return f"line {self._numbers[index]}"
+
+    def names(self, firsts: Ints) -> list[str]:
+        """The name above each of these lines. A title above the only name line is not one."""
+        named = (firsts > 0) & (self.role[firsts - 1] == _TEXT)
+        if len(firsts) > 2 and not named[1:].any():
+            named[0] = False
+        text = self.text
+        names = [
+            text[index] if index >= 0 else "" for index in np.where(named, firsts - 1, -1).tolist()
+        ]
+        return [name[1:].lstrip() if name[:2].rstrip() == "0" else name for name in names]
+
+
+def _designators(first: Characters) -> list[str]:
+    """`98067A` as `1998-067A`, for every row."""
+    field = first[:, 9:17]
+    year = 10 * field[:, 0].astype(np.int64) + field[:, 1] - 11 * ord("0")
+    spelled = np.zeros((len(field), 11), np.uint32)
+    spelled[:, :2] = np.where(year[:, None] >= 57, tuple(b"19"), tuple(b"20"))
+    spelled[:, 2:4], spelled[:, 4], spelled[:, 5:] = field[:, :2], ord("-"), field[:, 2:]
+    designators = list(map(str.rstrip, spelled.view("U11").ravel().tolist()))
+    for row in np.flatnonzero((field[:, :6] == ord(" ")).any(axis=1)).tolist():
+        designators[row] = tle_lines.designator(field[row].tobytes().decode("ascii"))
+    return designators
+
+
+def _read_carefully(
+    first: str, second: str, elements: Elements, row: int
+) -> tuple[str, tuple[int, str] | None]:
+    """Fill in a row. Gives its designator, and any fault with the line (0 or 1) that has it."""
+    elements.object_id[row] = tle_lines.claimed_id(first) or tle_lines.claimed_id(second)
+    elements.epoch_mjd[row] = 0
+    try:
+        one = tle_lines.read_first(first)
+    except tle_lines.LineError as error:
+        return "", (0, str(error))
+    _store(one, elements, row)
+    if fault := tle_lines.model_fault(one.ephemeris_type):
+        return "", (0, fault)
+    try:
+        two = tle_lines.read_second(second, first)
+    except tle_lines.LineError as error:
+        return "", (1, str(error))
+    if one.object_id != two.object_id:
+        return "", (0, f"line 1 is of object {one.object_id} but line 2 of {two.object_id}")
+    _store(two, elements, row)
+    return one.designator, None
+
+
+def _store(line: tle_lines.FirstLine | tle_lines.SecondLine, elements: Elements, row: int) -> None:
+    for name, value in zip(line._fields, line, strict=True):
+        if name in Elements._fields:
+            getattr(elements, name)[row] = value
+
+
+def _strays(source: Source, lines: _Lines, firsts: Ints) -> list[Damaged]:
+    """Lines that are part of no set. Only a title at the top of the file is let pass."""
+    role = lines.role
+    used = np.zeros(len(role), np.bool_)
+    used[firsts] = used[firsts + 1] = True
+    used[:-1] |= (role[:-1] == _TEXT) & (role[1:] != _TEXT)
+    top = int(np.argmax(role != _TEXT))
+    strays = np.flatnonzero(~used).tolist()
+    check_damage(source, len(strays))
+    damaged = []
+    for index in strays:
+        line, place = lines.text[index], lines.place(index)
+        if role[index] != _TEXT:
+            cause = f"line {role[index]} of a set has no line {3 - role[index]} beside it"
+            name = lines.names(np.array([index]))[0][:MAX_NAME] if role[index] == 1 else ""
+            damaged.append(Damaged(place, cause, tle_lines.claimed_id(line), name))
+        elif index >= top or line.startswith("0 ") or re.search(r"\d\.\d{8}", line):
+            damaged.append(Damaged(place, f"{line[:40]!r} belongs to no element set"))
+    return damaged
+
+
+def _unchecked(source: Source, lines: _Lines, seconds: Ints) -> list[str]:
+    if not len(seconds):
+        return []
+    return [
+        f"{source.name}: in {len(seconds):,} of the sets, first at {lines.place(seconds[0])}, "
+        "line 1 has a checksum and line 2 is one character shorter. That was taken for a missing "
+        "checksum, but could be a digit lost from the mean motion."
+    ]

@@ -1,0 +1,63 @@
+"""Ephemeris files that stand for objects in place of their element sets."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from launchcola.catalog.model import OBJECT, Catalog
+from launchcola.earth.constants import DAY_S, MU_KM3_S2
+from launchcola.earth.frames import Frame, transform
+from launchcola.ephemeris.model import Ephemeris
+from launchcola.errors import InputError
+
+
+def with_ephemerides(catalog: Catalog, tables: Mapping[int, Ephemeris]) -> Catalog:
+    """The catalogue with these objects following their tables. Any that it lacks are added."""
+    known = set(catalog.object_ids.tolist())
+    new = {number: table for number, table in tables.items() if number not in known}
+    objects = np.concatenate([catalog.objects, *map(_osculating_row, new, new.values())])
+    warnings = []
+    for number, table in tables.items():
+        name = table.source.name if table.source else f"the ephemeris of {number}"
+        warnings += [
+            text if text.startswith(name) else f"{name}: {text}" for text in table.warnings
+        ]
+        if table.object_id not in (None, number):
+            warnings.append(
+                f"{name} says that it is of object {table.object_id}, but stands for {number}, "
+                "as was asked. Check the number."
+            )
+    grown = replace(
+        catalog,
+        objects=objects,
+        names=(*catalog.names, *(table.name for table in new.values())),
+        designators=(*catalog.designators, *[""] * len(new)),
+        ephemerides={n: replace(table, object_id=n) for n, table in tables.items()},
+        sources=(*catalog.sources, *(table.source for table in tables.values() if table.source)),
+        warnings=(*catalog.warnings, *warnings),
+    )
+    return grown.take(np.argsort(grown.object_ids)) if new else grown
+
+
+def _osculating_row(number: int, table: Ephemeris) -> NDArray[Any]:
+    """The size, shape and tilt of the orbit at the first state, by which objects are classed."""
+    if table.epoch is None:
+        raise InputError(f"the ephemeris of object {number} has no date.")
+    first = table.segments[0]
+    state = first.position_km[:1], first.velocity_km_s[:1]
+    (position,), (velocity,) = transform(
+        *state, table.frame, Frame.TEME, table.epoch, first.time_s[:1]
+    )
+    radius, momentum = np.linalg.norm(position), np.cross(position, velocity)
+    inverse_axis = max(2 / radius - velocity @ velocity / MU_KM3_S2, 1e-6)
+    towards_perigee = np.cross(velocity, momentum) / MU_KM3_S2 - position / radius
+    day, seconds = (table.epoch + float(first.time_s[0])).utc()
+    row = np.zeros(1, OBJECT)
+    row["object_id"], row["epoch_mjd"], row["epoch_fraction"] = number, day, seconds / DAY_S
+    row["mean_motion"] = 60 * np.sqrt(MU_KM3_S2 * inverse_axis**3)
+    row["eccentricity"] = min(float(np.linalg.norm(towards_perigee)), 0.999)
+    row["inclination"] = np.arctan2(np.hypot(*momentum[:2]), momentum[2])
+    return row

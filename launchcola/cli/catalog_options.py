@@ -1,0 +1,47 @@
+"""The options that say what a catalogue is made of."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from launchcola.errors import InputError
+
+Catalogs = Annotated[
+    list[Path],
+    typer.Option(
+        "--catalog",
+        metavar="FILE",
+        help="Element sets (TLE, 3LE or OMM), or an ephemeris that gives its catalogue number. "
+        "Repeat it to merge files.",
+    ),
+]
+Satcat = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A SATCAT, for each object's type, status and size."),
+]
+Ephemerides = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--ephemeris",
+        metavar="NUMBER=FILE",
+        help="An ephemeris to use in place of an object's elements. May be repeated.",
+    ),
+]
+
+
+def ephemerides_from(pairs: Sequence[str] | None) -> dict[int, str]:
+    """The values of --ephemeris as catalogue numbers and absolute paths."""
+    found: dict[int, str] = {}
+    for pair in pairs or ():
+        number, _, file = (part.strip() for part in pair.partition("="))
+        if not (number.isdecimal() and len(number) < 10 and int(number) and file):
+            cause = f"{pair[:60]!r} is not a catalogue number and a file."
+            raise InputError(cause, "Write it like 25544=iss.oem.", source="--ephemeris")
+        # A shell does not expand the ~ in 25544=~/iss.oem.
+        path = str((Path.home() / file[2:] if file[:2] == "~/" else Path(file)).absolute())
+        if found.setdefault(int(number), path) != path:
+            cause = f"object {int(number)} is given two files."
+            raise InputError(cause, "Give only one.", source="--ephemeris")
+    return found
