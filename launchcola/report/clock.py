@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from launchcola.earth.time import Epoch
+from launchcola.earth.time import Epoch, parse_duration
 from launchcola.errors import InputError
 from launchcola.launch.window import Window
 
@@ -17,6 +17,13 @@ def check_resolution(resolution_s: float) -> None:
             f"times cannot be rounded to {resolution_s:g} s.",
             "Give a resolution from 0.001 s to 3600 s.",
         )
+
+
+def parse_resolution(text: str) -> float:
+    """A duration such as `0.1s` or `1m`, or a bare number of seconds."""
+    resolution_s = parse_duration(f"{text}s" if text.strip()[-1:].isdigit() else text)
+    check_resolution(resolution_s)
+    return resolution_s
 
 
 def time_zone(name: str) -> ZoneInfo:

@@ -38,7 +38,7 @@ class Screen:
         self.lines(columns.wrap(words, self.width, first, " " * len(first)), style)
 
     def heading(self, words: str, style: str = "bold") -> None:
-        self.lines([""])
+        self.lines([""] * bool(self._text))
         self.say(words, style)
 
     def table(self, title: str, table: Table) -> None:
@@ -85,8 +85,23 @@ def print_result(result: Result, console: Console) -> None:
 def print_campaign(results: Sequence[Result], console: Console) -> None:
     """A line for each window."""
     screen = Screen(console)
-    schedules = [Schedule(result, result.resolution_s) for result in results]
+    schedules = [Schedule(result, result.resolution_s, results) for result in results]
     screen.table("Campaign", tables.campaign_table(schedules))
+    screen.show()
+
+
+def print_results(results: Sequence[Result], console: Console) -> None:
+    for result in results:
+        print_result(result, console)
+        console.line()
+    if len(results) > 1:
+        print_campaign(results, console)
+        console.line()
+
+
+def print_cautions(results: Sequence[Result], console: Console) -> None:
+    screen = Screen(console)
+    screen.cautions(results)
     screen.show()
 
 

@@ -24,7 +24,7 @@ def report_html(
     results: Sequence[Result], resolution_s: float = 1.0, lanes: LaneKind = "auto"
 ) -> str:
     """The summary and the record are plain HTML; the timeline, tables and check need scripts."""
-    schedules = [Schedule(result, resolution_s) for result in results]
+    schedules = [Schedule(result, resolution_s, results) for result in results]
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     palette = "".join(
         f"--{name.lower().replace('_', '-')}:{value};"

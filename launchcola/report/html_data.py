@@ -10,7 +10,7 @@ from typing import Any
 
 from launchcola.earth.time import leap_seconds
 from launchcola.launch.analysis import Conjunction, RiskCurve
-from launchcola.mission.consistency import inconsistency
+from launchcola.mission.consistency import closed_by, inconsistency
 from launchcola.report import summary, tables
 from launchcola.report.lanes import LaneKind, class_name, lane_names
 from launchcola.report.plain import printable
@@ -18,7 +18,7 @@ from launchcola.report.schedule import Schedule
 
 _CONJUNCTION_FIELDS = (
     *("id", "name", "kind", "body", "rule", "lane", "start_s", "end_s", "start", "end", "closest"),
-    *("range", "met", "metStart", "metEnd", "speed", "criterion", "pc", "note"),
+    *("range", "met", "metStart", "metEnd", "speed", "criterion", "pc", "note", "reach_s"),
 )
 _MOST_LANES = 12
 
@@ -47,7 +47,7 @@ def _window(schedule: Schedule, lanes: LaneKind) -> dict[str, Any]:
         "shortest_s": analysis.shortest_opening_s,
         "target_s": result.target_s,
         "doubt": schedule.doubt,
-        "damaged": bool(inconsistency(analysis)),
+        "damaged": bool(inconsistency(analysis, result.valid)),
         "cautions": len(summary.cautions([result])),
         "blackouts_s": analysis.blackouts,
         "uncovered_s": analysis.uncovered,
@@ -85,6 +85,7 @@ def _conjunction(exact: Schedule, row: Conjunction, lane: int) -> tuple[Any, ...
         row.criterion,
         row.max_pc,
         printable(row.note),
+        closed_by(row, exact.analysis.pad_s, exact.result.valid),
     )
 
 

@@ -1,13 +1,19 @@
 """A window's conjunctions sorted into the timeline's lanes."""
 
 from collections import Counter
-from typing import Literal
+from typing import Literal, get_args
 
 from launchcola.errors import InputError
+from launchcola.mission.consistency import closed_by
 from launchcola.mission.result import Result
 from launchcola.numerics.intervals import Interval, clip, merge
 
 LaneKind = Literal["auto", "body", "class", "rule"]
+
+
+def check_lanes(kind: str) -> None:
+    if kind not in get_args(LaneKind):
+        raise InputError(f"lanes cannot go by {kind[:40]!r}.", "Choose auto, body, class or rule.")
 
 
 def class_name(object_kind: str) -> str:
@@ -21,6 +27,7 @@ def lane_names(result: Result, kind: LaneKind, most: int) -> tuple[list[str], li
     "auto" goes by body if there are several, by rule if several closed the window, and by
     object class otherwise.
     """
+    check_lanes(kind)
     rows = result.analysis.conjunctions
     keys = {
         "body": [row.body for row in rows],
@@ -30,8 +37,6 @@ def lane_names(result: Result, kind: LaneKind, most: int) -> tuple[list[str], li
     if kind == "auto":
         by_rule = len(set(keys["rule"])) > 1
         kind = "body" if len(result.bodies) > 1 else "rule" if by_rule else "class"
-    if kind not in keys:
-        raise InputError(f"lanes cannot go by {kind!r}.", "Choose auto, body, class or rule.")
     counts = Counter(keys[kind])
     names = list(dict.fromkeys([*(result.bodies if kind == "body" else ()), *sorted(counts)]))
     if len(names) > most:
@@ -47,5 +52,6 @@ def lanes_of(result: Result, kind: LaneKind, most: int) -> dict[str, tuple[Inter
     names, places = lane_names(result, kind, most)
     spans: dict[str, list[tuple[float, float]]] = {name: [] for name in names}
     for row, place in zip(analysis.conjunctions, places, strict=True):
-        spans[names[place]].append((row.start_s - analysis.pad_s, row.end_s + analysis.pad_s))
+        if reach := closed_by(row, analysis.pad_s, result.valid):
+            spans[names[place]].append(reach)
     return {name: merge(clip(spans[name], analysis.window.span)) for name in names}

@@ -30,7 +30,7 @@ def sheet_pdf(
 ) -> bytes:
     """A campaign opens with a page on all its windows, and then has a sheet for each."""
     pages = Pages(summary.mission_name(results[0]))
-    schedules = [Schedule(result, resolution_s) for result in results]
+    schedules = [Schedule(result, resolution_s, results) for result in results]
     if len(results) > 1:
         _campaign_page(pages, schedules)
     for number, schedule in enumerate(schedules):

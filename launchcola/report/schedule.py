@@ -1,12 +1,13 @@
 """A window as it is printed: closures rounded outward with their causes, and openings inward."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from launchcola.launch.analysis import Conjunction
-from launchcola.mission.consistency import inconsistency
+from launchcola.mission.consistency import closed_by, inconsistency
 from launchcola.mission.result import Result
 from launchcola.report.clock import MILLISECOND_S, NS, Clock
 from launchcola.report.plain import printable
@@ -31,7 +32,7 @@ class Closure:
 
 def doubt(result: Result) -> str | None:
     """Why no lift-off in this result can be called open, if that is so."""
-    if fault := inconsistency(result.analysis):
+    if fault := inconsistency(result.analysis, result.valid):
         return f"The result is damaged: {fault}."
     if result.catalog.unscreened >= result.catalog.objects:
         return "No object of the catalogue was screened over the whole span."
@@ -45,8 +46,11 @@ def object_label(object_id: int, name: str) -> str:
 class Schedule:
     """A result at one resolution. Closures that meet once they are rounded become one."""
 
-    def __init__(self, result: Result, resolution_s: float = MILLISECOND_S) -> None:
+    def __init__(
+        self, result: Result, resolution_s: float = MILLISECOND_S, campaign: Sequence[Result] = ()
+    ) -> None:
         self.result = result
+        self.campaign = campaign or [result]
         self.analysis = result.analysis
         self.resolution_s = resolution_s
         self.clock = Clock(result.analysis.window, resolution_s)
@@ -71,12 +75,13 @@ class Schedule:
         def holder(start_s: float, end_s: float) -> Closure:
             return holders[max(bisect_right(starts, (start_s + end_s) / 2) - 1, 0)]
 
-        # A row outside the window can still close the end of it, by its pad or the gap it leaves.
-        reach_s = analysis.pad_s + analysis.shortest_opening_s
-        first_s, last_s = starts[0] - reach_s, analysis.blackouts[-1].end_s + reach_s
+        # A row outside the window can still close the end of it, by the gap that it leaves.
+        first_s = starts[0] - analysis.shortest_opening_s
+        last_s = analysis.blackouts[-1].end_s + analysis.shortest_opening_s
         for row in sorted(analysis.conjunctions, key=lambda row: row.min_range_km):
-            if row.end_s >= first_s and row.start_s <= last_s:
-                holder(row.start_s, row.end_s).conjunctions.append(row)
+            reach = closed_by(row, analysis.pad_s, self.result.valid)
+            if reach and reach.end_s >= first_s and reach.start_s <= last_s:
+                holder(*reach).conjunctions.append(row)
         for span in analysis.uncovered:
             holder(*span).uncovered = True
         return tuple(closures)

@@ -1,6 +1,7 @@
 """The timeline's parts: a strip of closed and open time, and an axis in UTC."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,13 +11,15 @@ from matplotlib.patches import Rectangle
 from launchcola.launch.window import Window
 from launchcola.numerics.arrays import Floats
 from launchcola.numerics.intervals import Interval, merge, total_s
+from launchcola.report import colours
 from launchcola.report.clock import NS, Clock
-from launchcola.report.colours import CLOSED, PARTLY_CLOSED
+from launchcola.report.schedule import Schedule
 
 # No closure is drawn thinner than this.
 HAIRLINE_PT = 0.9
 # About as many hairlines as fit across a plot.
 COLUMNS = 640
+UNCOVERED: dict[str, Any] = {"facecolor": colours.UNCOVERED, "edgecolor": "white", "hatch": "////"}
 
 _TICK_STEPS_S = (
     *(0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
@@ -61,7 +64,7 @@ def draw_closures(
     marks = blackouts
     if crowded_span_s:
         marks = merge(blackouts, crowded_span_s / COLUMNS)
-    colour = PARTLY_CLOSED if crowded_span_s else CLOSED
+    colour = colours.PARTLY_CLOSED if crowded_span_s else colours.CLOSED
     boxes = [[(a, low), (a, high), (b, high), (b, low)] for a, b in marks]
     hairlines = [[((a + b) / 2, low), ((a + b) / 2, high)] for a, b in marks]
     axes.add_collection(
@@ -73,16 +76,65 @@ def draw_closures(
     if crowded_span_s:
         edges_s = np.linspace(0, crowded_span_s, COLUMNS // 2 + 1)
         heights = low + (high - low) * closed_shares(blackouts, edges_s)
-        axes.stairs(heights, edges_s, baseline=low, fill=True, color=CLOSED, linewidth=0, zorder=3)
+        axes.stairs(
+            heights, edges_s, baseline=low, fill=True, color=colours.CLOSED, linewidth=0, zorder=3
+        )
+
+
+def drawn_extent(span: Interval, scale_s: float) -> Interval:
+    """An instantaneous window is drawn as a narrow block."""
+    return span if span.duration_s else Interval(-0.01 * scale_s, 0.01 * scale_s)
+
+
+def draw_window(
+    axes: Axes,
+    schedule: Schedule,
+    rows: tuple[float, float],
+    crowded_span_s: float | None,
+    scale_s: float,
+) -> None:
+    """A whole window between two heights: open and closed time, and the target."""
+    analysis, target_s = schedule.analysis, schedule.result.target_s
+    extent = drawn_extent(analysis.window.span, scale_s)
+    ground = colours.GRID if schedule.doubt else colours.OPEN
+    draw_box(axes, extent, rows, facecolor=ground, edgecolor=colours.MUTED, linewidth=0.5)
+    if analysis.window.duration_s:
+        draw_closures(axes, analysis.blackouts, rows, crowded_span_s)
+    elif analysis.blackouts:
+        draw_closures(axes, [extent], rows)
+    for span in analysis.uncovered:
+        draw_box(axes, span if span.duration_s else extent, rows, zorder=4, **UNCOVERED)
+    if target_s is not None and 0 <= target_s <= analysis.window.duration_s:
+        axes.plot([target_s] * 2, rows, color=colours.INK, lw=1.0, ls=(0, (2, 1.5)), zorder=5)
+        axes.plot(target_s, rows[1], marker=7, ms=7, color=colours.INK, zorder=7, clip_on=False)
+
+
+def name_rows(axes: Axes, heights: Any, names: Sequence[str]) -> None:
+    axes.set_yticks(heights, names)
+    axes.tick_params(axis="y", length=0, pad=6)
+    axes.grid(False)
+    axes.spines["left"].set_visible(False)
+
+
+def envelope(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """A long curve cut down to the range of its values in each column, so that no peak is lost."""
+    if len(x) <= 8 * COLUMNS:
+        return x, y
+    firsts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], 3 * COLUMNS, endpoint=False)))
+    extremes = np.column_stack([np.fmax.reduceat(y, firsts), np.fmin.reduceat(y, firsts)])
+    lasts = np.append(firsts[1:], len(x)) - 1
+    points = np.column_stack([y[firsts], extremes, y[lasts]])
+    middle = (x[firsts] + x[lasts]) / 2
+    return np.column_stack([x[firsts], middle, middle, x[lasts]]).ravel(), points.ravel()
 
 
 def tick_step_s(span_s: float, most: int) -> float:
     return next((step for step in _TICK_STEPS_S if span_s / step <= most), _TICK_STEPS_S[-1])
 
 
-def utc_axis(axes: Axes, window: Window, span: Interval | None = None, most: int = 8) -> None:
+def utc_axis(axes: Axes, window: Window, most: int = 8) -> None:
     """Mark the x axis, which is in seconds after the window opens, with round times of day."""
-    span = span or window.span
+    span = window.span
     day = window.open.iso()[:10]
     axes.set_xlabel(f"Lift-off time, UTC, {day}")
     if not span.duration_s:

@@ -34,6 +34,8 @@ SMALL_PT = 8.0
 MARGIN_IN = 0.25
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 LINE_STYLES = ("-", "--", "-.", ":")
+# For the one point of a curve that matters.
+POINT: dict[str, Any] = {"marker": "D", "ms": 5, "ls": "", "mfc": "white", "mec": INK, "zorder": 6}
 
 _TITLE_PT = 14.0
 _NOTE_LINE_IN = 0.16
@@ -80,9 +82,13 @@ def new_figure(
 ) -> Figure:
     """A figure with `height_in` for its axes, under a heading and over a panel of cautions."""
     room_pt = 72 * (width_in - 2 * MARGIN_IN)
-    subtitles = fonts.wrap(fonts.drawable(subtitle), room_pt, TEXT_PT)[:3]
+    subtitles = [
+        line
+        for part in subtitle.split("\n")
+        for line in fonts.wrap(fonts.drawable(part), room_pt, TEXT_PT)[:3]
+    ]
     lines = _note_lines(notes, room_pt - 18)
-    head_in = 0.46 * bool(title) + 0.18 * len(subtitles)
+    head_in = 0.46 * bool(title) + 0.18 * len(subtitles) + 0.06 * bool(subtitles)
     foot_in = 0.34 + _NOTE_LINE_IN * len(lines) if lines else 0.12
     total_in = head_in + height_in + foot_in
     side = (MARGIN_IN - 0.08) / width_in
@@ -102,7 +108,7 @@ def new_figure(
         heading = label(title, room_pt, _TITLE_PT, bold=True)
         write(MARGIN_IN, total_in - 0.36, heading, _TITLE_PT, weight="bold", color=INK)
     for row, line in enumerate(reversed(subtitles)):
-        write(MARGIN_IN, foot_in + height_in + 0.05 + 0.18 * row, line, TEXT_PT, color=MUTED)
+        write(MARGIN_IN, foot_in + height_in + 0.11 + 0.18 * row, line, TEXT_PT, color=MUTED)
     if lines:
         corner = (MARGIN_IN / width_in, 0.16 / total_in)
         for across_in, colour in ((room_pt / 72, CAUTION), (0.04, CAUTION_INK)):

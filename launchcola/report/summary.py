@@ -175,7 +175,7 @@ def target(schedule: Schedule) -> Target | None:
     result, clock = schedule.result, Clock(schedule.analysis.window, 1.0)
     if result.target_s is None:
         return None
-    decision = decide([result], result.analysis.window.open + result.target_s)
+    decision = decide(schedule.campaign, result.analysis.window.open + result.target_s)
     lines = [decision.reason]
     if decision.causes:
         closest = min(decision.causes, key=lambda row: row.min_range_km)

@@ -11,7 +11,7 @@ WIDTH = 78
 
 
 def sheet_text(results: Sequence[Result], resolution_s: float = 1.0) -> str:
-    schedules = [Schedule(result, resolution_s) for result in results]
+    schedules = [Schedule(result, resolution_s, results) for result in results]
     lines = [*columns.wrap(summary.mission_name(results[0]), WIDTH), "=" * WIDTH]
     lines += _list("WARNINGS", summary.cautions(results), "! ")
     if len(schedules) > 1:

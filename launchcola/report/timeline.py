@@ -1,7 +1,6 @@
 """When lift-off is closed (Woodburn 1998, Figure 8), and the risk of each lift-off."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,7 +11,6 @@ from matplotlib.patches import Patch
 
 from launchcola.launch.analysis import RiskCurve
 from launchcola.mission.result import Result
-from launchcola.numerics.intervals import Interval
 from launchcola.report import colours, strips, style, summary
 from launchcola.report.clock import NS
 from launchcola.report.lanes import LaneKind, lanes_of
@@ -25,8 +23,6 @@ _LANE_IN = 0.27
 _MAIN_ROWS = 2.4
 _RISK_IN = 1.6
 _LIST_IN = 0.36
-_UNCOVERED: dict[str, Any] = {"facecolor": colours.UNCOVERED, "edgecolor": "white", "hatch": "////"}
-_SAFEST: dict[str, Any] = {"marker": "D", "ms": 4.5, "ls": "", "mfc": "white", "mec": colours.INK}
 
 
 def timeline_figure(
@@ -53,22 +49,24 @@ def timeline_figure(
     heights_in = [strips_in, *[_RISK_IN * (0.7 if bare else 1)] * bool(risk)]
     listed = bool(schedule.openings and analysis.blackouts and not bare)
     heights_in += [_LIST_IN] * listed
-    subtitle = f"{summary.window_text(result)}. Rules: {result.rules}. {summary.headline(result)}"
+    subtitle = f"{summary.window_text(result)}. Rules: {result.rules}.\n{summary.headline(result)}"
     figure = _figure(results, width_in, sum(heights_in) + 0.85, subtitle, bare)
     axes, *below = figure.subplots(len(heights_in), squeeze=False, height_ratios=heights_in)[:, 0]
     if listed:
         _list_openings(below.pop(), schedule)
     crowded = strips.is_crowded(analysis.blackouts, window.duration_s)
     crowded_span_s = window.duration_s if crowded else None
-    _draw_window(axes, schedule, (0.15, _MAIN_ROWS), crowded_span_s, 1.0)
+    strips.draw_window(axes, schedule, (0.15, _MAIN_ROWS), crowded_span_s, 1.0)
     for place, spans in enumerate(by_lane.values()):
         rows = (-place - 0.9, -place - 0.1)
-        strips.draw_box(axes, _extent(window.span, 1.0), rows, facecolor=colours.PANEL)
-        wide = [_extent(span, 1.0) for span in spans] if not window.duration_s else spans
+        strips.draw_box(axes, strips.drawn_extent(window.span, 1.0), rows, facecolor=colours.PANEL)
+        wide = (
+            [strips.drawn_extent(span, 1.0) for span in spans] if not window.duration_s else spans
+        )
         strips.draw_closures(axes, wide, rows, crowded_span_s)
     numbered = _number_openings(axes, schedule)
     names = [style.label(name, 110, style.SMALL_PT) for name in by_lane]
-    _name_rows(axes, [_MAIN_ROWS / 2, *(-0.5 - np.arange(len(names)))], ["Window", *names])
+    strips.name_rows(axes, [_MAIN_ROWS / 2, *(-0.5 - np.arange(len(names)))], ["Window", *names])
     axes.get_yticklabels()[0].set(weight="bold", size=style.TEXT_PT)
     axes.set_ylim(-len(by_lane) - 0.1, _MAIN_ROWS + 0.9)
     if risk:
@@ -101,7 +99,7 @@ def _campaign(results: Sequence[Result], width_in: float, bare: bool) -> Figure:
     for place, schedule in enumerate(schedules):
         result, window = schedule.result, schedule.analysis.window
         rows = (-place - 0.85, -place - 0.22)
-        _draw_window(axes, schedule, rows, span_s if crowded else None, span_s)
+        strips.draw_window(axes, schedule, rows, span_s if crowded else None, span_s)
         closed = "unknown" if schedule.doubt else f"{summary.closed_percent(result)} closed"
         if not window.duration_s and not schedule.doubt:
             closed = f"instantaneous,\n{'closed' if result.analysis.blackouts else 'open'}"
@@ -111,39 +109,12 @@ def _campaign(results: Sequence[Result], width_in: float, bare: bool) -> Figure:
         name = style.label(window.name, 130, style.SMALL_PT)
         opens = f"{summary.moment(window.open)} UTC"
         names.append(f"{name}\n{opens}" if name and row_in > 0.3 else opens)
-    _name_rows(axes, -0.53 - np.arange(len(names)), names)
+    strips.name_rows(axes, -0.53 - np.arange(len(names)), names)
     axes.tick_params(axis="y", labelsize=min(style.SMALL_PT, 60 * row_in))
     strips.elapsed_axis(axes, span_s, "Lift-off time after each window opens")
     axes.set(xlim=(-0.012 * span_s, span_s), ylim=(-len(names), 0.05))
     _legend(axes, schedules, crowded, numbered=False)
     return figure
-
-
-def _extent(span: Interval, scale_s: float) -> Interval:
-    """An instantaneous window is drawn as a narrow block."""
-    return span if span.duration_s else Interval(-0.01 * scale_s, 0.01 * scale_s)
-
-
-def _draw_window(
-    axes: Axes,
-    schedule: Schedule,
-    rows: tuple[float, float],
-    crowded_span_s: float | None,
-    scale_s: float,
-) -> None:
-    analysis, target_s = schedule.analysis, schedule.result.target_s
-    extent = _extent(analysis.window.span, scale_s)
-    ground = colours.GRID if schedule.doubt else colours.OPEN
-    strips.draw_box(axes, extent, rows, facecolor=ground, edgecolor=colours.MUTED, linewidth=0.5)
-    if analysis.window.duration_s:
-        strips.draw_closures(axes, analysis.blackouts, rows, crowded_span_s)
-    elif analysis.blackouts:
-        strips.draw_closures(axes, [extent], rows)
-    for span in analysis.uncovered:
-        strips.draw_box(axes, span if span.duration_s else extent, rows, zorder=4, **_UNCOVERED)
-    if target_s is not None and 0 <= target_s <= analysis.window.duration_s:
-        axes.plot([target_s] * 2, rows, color=colours.INK, lw=1.0, ls=(0, (2, 1.5)), zorder=5)
-        axes.plot(target_s, rows[1], marker=7, ms=7, color=colours.INK, zorder=7, clip_on=False)
 
 
 def _number_openings(axes: Axes, schedule: Schedule) -> bool:
@@ -187,25 +158,14 @@ def _list_openings(axes: Axes, schedule: Schedule) -> None:
         axes.text(left + 0.022, 0.5, words, size=style.SMALL_PT, color=colours.INK, va="center")
 
 
-def _name_rows(axes: Axes, heights: Any, names: Sequence[str]) -> None:
-    axes.set_yticks(heights, names)
-    axes.tick_params(axis="y", length=0, pad=6)
-    axes.grid(False)
-    axes.spines["left"].set_visible(False)
-
-
 def _draw_risk(axes: Axes, risk: RiskCurve) -> None:
-    """Each column shows the range of its values, so that no narrow peak is lost."""
-    liftoff_s, pc = np.array(risk.liftoff_s), np.maximum(risk.cumulative_pc, risk.floor)
-    if len(pc) > 4 * strips.COLUMNS:
-        edges_s = np.linspace(liftoff_s[0], liftoff_s[-1], 2 * strips.COLUMNS, endpoint=False)
-        firsts = np.unique(np.searchsorted(liftoff_s, edges_s))
-        extremes = [np.minimum.reduceat(pc, firsts), np.maximum.reduceat(pc, firsts)]
-        liftoff_s, pc = np.repeat(liftoff_s[firsts], 2), np.column_stack(extremes).ravel()
+    liftoff_s, pc = strips.envelope(
+        np.array(risk.liftoff_s), np.maximum(risk.cumulative_pc, risk.floor)
+    )
     axes.plot(liftoff_s, pc, color=colours.ACCENT, lw=0.7, marker="o" if len(pc) == 1 else "")
     if risk.safest:
         safest_s, safest_pc = np.array(risk.safest[:5]).T
-        axes.plot(safest_s, np.maximum(safest_pc, risk.floor), **_SAFEST, clip_on=False, zorder=5)
+        axes.plot(safest_s, np.maximum(safest_pc, risk.floor), **style.POINT, clip_on=False)
     axes.set_yscale("log")
     axes.set_ylim(risk.floor, max(pc.max() * 3, risk.floor * 100))
     axes.yaxis.get_major_locator().set_params(numticks=6)
@@ -228,13 +188,13 @@ def _legend(axes: Axes, schedules: Sequence[Schedule], crowded: bool, numbered: 
         keys["Not cleared"] = Patch(color=colours.GRID)
     keys |= closed
     if any(result.analysis.uncovered for result in results):
-        keys["No trajectory"] = Patch(**_UNCOVERED, linewidth=0.5)
+        keys["No trajectory"] = Patch(**strips.UNCOVERED, linewidth=0.5)
     if numbered:
         keys["Longest openings"] = Line2D([], [], color=colours.OPEN_INK, lw=2.5)
     if any(result.target_s is not None for result in results):
         keys["Target T-0"] = Line2D([], [], marker="v", ls="", color=colours.INK)
     risk = results[0].analysis.risk
     if len(results) == 1 and risk and risk.safest:
-        keys["Lowest risk"] = Line2D([], [], **_SAFEST)
+        keys["Lowest risk"] = Line2D([], [], **style.POINT)
     columns = len(keys) if len(keys) <= 5 or axes.figure.get_figwidth() >= 10 else 4
     style.add_legend(axes, columns, handles=keys.values(), labels=keys.keys())

@@ -61,7 +61,7 @@ def write_reports(
         from launchcola.report.text import sheet_text
 
         paths.append(_write(folder / "closures.txt", sheet_text(results, resolution_s).encode()))
-    if kinds := image_kinds(formats):
+    if kinds := _image_kinds(formats):
         from launchcola.report.style import save_figure
 
         geometry = scenario if "plots" in formats else None
@@ -79,7 +79,33 @@ def write_reports(
     return paths
 
 
-def image_kinds(formats: Collection[str]) -> list[str]:
+def write_object_plots(
+    results: Sequence[Result],
+    place: int,
+    scenario: Scenario,
+    object_id: int,
+    out_dir: StrPath,
+    formats: Collection[str],
+    body: str | None = None,
+) -> list[Path]:
+    """One object's plots for the window at `place`."""
+    if not (kinds := _image_kinds(formats)):
+        return []
+    from launchcola.report.plots import object_figures
+    from launchcola.report.style import save_figure
+
+    return [
+        save_figure(figure, Path(out_dir, f"{name}{_suffix(results, place)}.{kind}"))
+        for name, figure in object_figures(results[place], scenario, object_id, body)
+        for kind in kinds
+    ]
+
+
+def _suffix(results: Sequence[Result], place: int) -> str:
+    return f"-window{place + 1}" * (len(results) > 1)
+
+
+def _image_kinds(formats: Collection[str]) -> list[str]:
     return [kind for kind in ("png", "svg") if kind in formats] or ["png"] * ("plots" in formats)
 
 
@@ -98,8 +124,8 @@ def _figures(
 
     if len(results) > 1:
         yield "timeline", timeline_figure(results)
-    for number, result in enumerate(results, 1):
-        suffix = f"-window{number}" * (len(results) > 1)
+    for place, result in enumerate(results):
+        suffix = _suffix(results, place)
         yield f"timeline{suffix}", timeline_figure(result, lanes=lanes, resolution_s=resolution_s)
         if scenario:
             from launchcola.report.plots import analysis_figures

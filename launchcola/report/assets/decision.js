@@ -55,9 +55,9 @@ function decideWithin(span, liftoff_s) {
 
 /** The rows that close a lift-off within `slack_s` of this one, the closest approach first. */
 function conjunctionsNear(span, liftoff_s, slack_s) {
-  const reach_s = span.pad_s + slack_s;
+  const reaches = ([start_s, end_s]) => start_s - slack_s <= liftoff_s && liftoff_s <= end_s + slack_s;
   return span.conjunctions
-    .filter((row) => row.start_s - reach_s <= liftoff_s && liftoff_s <= row.end_s + reach_s)
+    .filter((row) => row.reach_s && reaches(row.reach_s))
     .sort((a, b) => a.range - b.range);
 }
 

@@ -22,11 +22,7 @@ class Timeline {
     this.span = span;
     this.checked_s = null;
     this.lanes = span.lanes.map((_, lane) =>
-      mergeSpans(
-        span.conjunctions
-          .filter((row) => row.lane === lane)
-          .map((row) => [row.start_s - span.pad_s, row.end_s + span.pad_s]),
-      ),
+      mergeSpans(span.conjunctions.flatMap((row) => (row.lane === lane && row.reach_s ? [row.reach_s] : []))),
     );
     this.fit();
   }

@@ -1,0 +1,29 @@
+"""The analyst's plots, each with the name of its file."""
+
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from launchcola.mission.result import Result, Scenario
+from launchcola.report.map_plots import altitude_figure, ground_track_figure
+from launchcola.report.range_plots import least_range_figure, range_curve_figure, region_figure
+from launchcola.report.subject import subject_of
+
+
+def analysis_figures(result: Result, scenario: Scenario) -> Iterator[tuple[str, Figure]]:
+    """Those of the whole window, then those of the object that comes closest."""
+    yield "least-range", least_range_figure(result, scenario)
+    yield "ground-track", ground_track_figure(result, scenario)
+    yield "altitude", altitude_figure(result, scenario)
+    if result.analysis.conjunctions:
+        closest = min(result.analysis.conjunctions, key=lambda row: row.min_range_km)
+        yield from object_figures(result, scenario, closest.object_id)
+
+
+def object_figures(
+    result: Result, scenario: Scenario, object_id: int, body: str | None = None
+) -> Iterator[tuple[str, Figure]]:
+    yield f"object-{object_id}-range", range_curve_figure(result, scenario, object_id, body)
+    if subject_of(result, scenario, object_id, body).rows:
+        yield f"object-{object_id}-region", region_figure(result, scenario, object_id, body)
+    yield f"object-{object_id}-track", ground_track_figure(result, scenario, object_id, body)

@@ -1,0 +1,93 @@
+"""One object of a stored analysis, as a plot or an explanation needs it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from launchcola.catalog.model import Catalog
+from launchcola.errors import InputError
+from launchcola.launch.analysis import Conjunction
+from launchcola.launch.body import Body
+from launchcola.mission.result import Result, Scenario
+from launchcola.numerics.intervals import clip
+from launchcola.report.plain import printable
+from launchcola.report.schedule import object_label
+from launchcola.risk.rules import EXEMPT, Rule
+
+_MOST_LISTED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """`rows` are the object's conjunctions with `body`, the closest first. No rule means exempt."""
+
+    object_id: int
+    label: str
+    body: Body
+    rule: Rule | None
+    rows: tuple[Conjunction, ...]
+
+
+def bodies_in(result: Result, scenario: Scenario) -> list[Body]:
+    """Those that are valid for some part of the window."""
+    span = result.analysis.window.span
+    return [body for body in scenario.bodies if clip([body.valid or span], span)]
+
+
+def subject_of(
+    result: Result, scenario: Scenario, object_id: int, body: str | None = None
+) -> Subject:
+    """By default, with the body that comes closest."""
+    catalog = scenario.catalog
+    place = catalog.row_of(object_id)
+    rows = sorted(
+        (row for row in result.analysis.conjunctions if row.object_id == object_id),
+        key=lambda row: row.min_range_km,
+    )
+    bodies = {body.name: body for body in scenario.bodies}
+    usual = (bodies_in(result, scenario) or scenario.bodies)[0]
+    name = body or (rows[0].body if rows else usual.name)
+    if name not in bodies:
+        choices = printable(", ".join(bodies))
+        raise InputError(f"there is no body named {name[:60]!r}.", f"Choose from {choices}.")
+    assignment = scenario.rules.assign(catalog)
+    rule_place = assignment.rule_of[place]
+    return Subject(
+        object_id,
+        object_label(object_id, catalog.names[place]),
+        bodies[name],
+        None if rule_place == EXEMPT else assignment.rules[rule_place],
+        tuple(row for row in rows if row.body == name),
+    )
+
+
+def find_object(catalog: Catalog, wanted: str) -> int:
+    """The number of the one object with this number, designator, name or part of a name."""
+    text = wanted.strip().casefold()
+    if text.isascii() and text.isdecimal() and len(text) < 19:
+        return int(text)
+    names = [name.casefold() for name in catalog.names]
+    places = [
+        place
+        for place, (name, designator) in enumerate(zip(names, catalog.designators, strict=True))
+        if text and text in (name, designator.casefold())
+    ] or [place for place, name in enumerate(names) if text and text in name]
+    numbers = catalog.object_ids[np.array(places, dtype=int)].tolist()
+    if len(numbers) == 1:
+        return int(numbers[0])
+    if not numbers:
+        raise InputError(f"no object is named {wanted[:60]!r}.", "Give its catalogue number.")
+    labels = map(object_label, numbers[:_MOST_LISTED], (catalog.names[place] for place in places))
+    more = " ..." * (len(numbers) > _MOST_LISTED)
+    raise InputError(
+        f"{len(numbers):,} objects match {wanted[:60]!r}.",
+        f"Give the catalogue number of one: {', '.join(labels)}{more}",
+    )
+
+
+def check_listed(catalog: Catalog, object_id: int) -> None:
+    """An entry that could not be read has no geometry, but its reason is worth giving."""
+    for entry in catalog.rejected:
+        if entry.object_id == object_id and object_id not in catalog.object_ids:
+            reason = printable(entry.reason).rstrip(".")
+            raise InputError(f"object {object_id} is UNSCREENED, and has no geometry: {reason}.")
