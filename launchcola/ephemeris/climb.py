@@ -5,15 +5,16 @@ grows as a power of time, as it does under a thrust that gains on a shrinking ma
 then judged by the acceleration and the dynamic pressure that it implies.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from launchcola.earth.frames import Frame
 from launchcola.earth.geodesy import from_geodetic, to_geodetic
 from launchcola.ephemeris.atmosphere import density_kg_m3
 from launchcola.ephemeris.forces import ground_velocity, height_km, lengths
 from launchcola.ephemeris.gravity import gravity_km_s2
-from launchcola.ephemeris.model import Segment
+from launchcola.ephemeris.model import Ephemeris, Segment
 from launchcola.ephemeris.sites import Site
 from launchcola.numerics.arrays import Floats
 
@@ -26,6 +27,8 @@ _SHORTEST_CLIMB_S = 20.0
 _MOST_LOAD_G = 7.0
 _MOST_PRESSURE_KPA = 120.0
 _DIFFERENCE_S = 0.01
+_COASTING_G = 0.1
+_AIRLESS_KM = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +79,29 @@ def loads_g(rows: Segment) -> Floats:
     return lengths(inertial - gravity_km_s2(position)) / G_KM_S2
 
 
-def usual_downrange_km(met_s: float, speed_km_s: Floats | float) -> Floats | float:
+def thrust_warning(ephemeris: Ephemeris) -> str | None:
+    """A warning if the table's last step is under thrust, so that the burn may not be over."""
+    last = ephemeris.segments[-1]
+    step = Segment(last.time_s[-2:], last.position_km[-2:], last.velocity_km_s[-2:])
+    ending = replace(ephemeris, segments=(step,))
+    if not ephemeris.frame.rotates:
+        ending = ending.in_frame(Frame.EFG)
+    load = loads_g(ending.segments[0])[0]
+    if load < _COASTING_G or height_km(last.position_km[-1]) < _AIRLESS_KM:
+        return None
+    return (
+        f"The table's last step is under a thrust of {load:.1f} g. The coast is right only if the "
+        f"engine stops at MET {last.span.end_s:,.1f} s."
+    )
+
+
+def usual_downrange_km(met_s: float, speed_km_s: Floats) -> Floats:
     """How far a typical climb has gone when it reaches a horizontal speed."""
     return speed_km_s * (met_s - _RISE_S) / _USUAL_POWER
 
 
 def along_heading(
-    site: Site, azimuth: Floats, angle: Floats | float, height: float
+    site: Site, azimuth: Floats, angle: Floats, height: float
 ) -> tuple[Floats, Floats, Floats]:
     """Points (n, 3) at `angle` along great circles from the pad, with their up and onward axes."""
     up, north, east = _pad_axes(site)

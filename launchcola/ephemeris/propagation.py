@@ -21,7 +21,7 @@ from launchcola.ephemeris.forces import (
 from launchcola.ephemeris.integration import Arc, integrate
 from launchcola.ephemeris.model import Ephemeris, Segment
 from launchcola.errors import InputError
-from launchcola.numerics.arrays import Floats
+from launchcola.numerics.arrays import Floats, Mask
 
 REENTRY_HEIGHT_KM = 50.0
 LONGEST_COAST_S = 366 * DAY_S
@@ -48,10 +48,10 @@ def propagate(
 ) -> Ephemeris:
     """Coast the state at `start_s` after `epoch` for `duration_s`, backwards if that is negative.
 
-    The table is in `frame`; an Earth-fixed one needs no epoch. Rows are `step_s` apart, or by
-    default close enough to interpolate to a metre. At re-entry the table ends early, with a warning.
+    The table is in `frame`; an Earth-fixed one needs no epoch. Rows are `step_s` apart, or
+    by default close enough to interpolate to a metre. Re-entry ends the table, with a warning.
     """
-    position, velocity = _checked_state(position_km, velocity_km_s)
+    position, velocity = checked_state(position_km, velocity_km_s)
     _check_times(duration_s, start_s, step_s)
     if epoch is None and not frame.rotates:
         raise InputError(f"a state in {frame} cannot be propagated without its date.")
@@ -104,7 +104,7 @@ def extend(
     end_s = last.span.end_s
     if until_s <= end_s:
         return ephemeris
-    if has_reentered(ephemeris):
+    if has_reentered(last.position_km[-1], last.velocity_km_s[-1]):
         warning = f"The table ends in re-entry at {end_s:,.1f} s, so it was not extended."
         return replace(ephemeris, warnings=(*ephemeris.warnings, warning))
     coast = propagate(
@@ -128,11 +128,10 @@ def extend(
     )
 
 
-def has_reentered(ephemeris: Ephemeris) -> bool:
-    """Whether the table ends with the body falling, at or below the height where coasts stop."""
-    position, velocity = ephemeris.states(np.array([ephemeris.span.end_s]))
+def has_reentered(position_km: Floats, velocity_km_s: Floats) -> bool:
+    """Whether a body is falling, at or below the height where coasts stop."""
     # The allowance covers a written table's rounding, and axes whose z is not quite the pole.
-    return bool(_is_down(position, velocity, REENTRY_HEIGHT_KM + 0.5)[0])
+    return bool(_is_down(position_km, velocity_km_s, REENTRY_HEIGHT_KM + 0.5))
 
 
 def joined(first: Segment, *rest: Segment) -> Segment:
@@ -145,7 +144,7 @@ def joined(first: Segment, *rest: Segment) -> Segment:
     )
 
 
-def _checked_state(position_km: ArrayLike, velocity_km_s: ArrayLike) -> tuple[Floats, Floats]:
+def checked_state(position_km: ArrayLike, velocity_km_s: ArrayLike) -> tuple[Floats, Floats]:
     position, velocity = np.asarray(position_km, float), np.asarray(velocity_km_s, float)
     if not position.shape == velocity.shape == (3,) or not np.isfinite([position, velocity]).all():
         raise InputError("a state needs three finite positions and three finite velocities.")
@@ -174,7 +173,7 @@ def _check_times(duration_s: float, start_s: float, step_s: float | None) -> Non
         )
 
 
-def _is_down(position_km: Floats, velocity_km_s: Floats, below_km: float) -> Floats:
+def _is_down(position_km: Floats, velocity_km_s: Floats, below_km: float) -> Mask:
     height = height_km(position_km)
     return np.asarray(
         (height <= below_km) & (height_km(position_km + velocity_km_s / 1e3) <= height)
