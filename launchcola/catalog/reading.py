@@ -11,7 +11,7 @@ from launchcola.catalog.kinds import kinds_from_names
 from launchcola.catalog.merging import merge, rejections
 from launchcola.catalog.model import Catalog, Kind
 from launchcola.catalog.satcat import read_satcat
-from launchcola.catalog.tabulated import with_ephemerides
+from launchcola.catalog.tabulated import unlike_their_elements, with_ephemerides
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.errors import InputError
 from launchcola.files.reading import Source, StrPath, read_source
@@ -39,12 +39,14 @@ def read_catalog(
         raise InputError("no catalogue was given.", _FORMATS)
     files = []
     tables = {_number(n): _read_table(table) for n, table in (ephemerides or {}).items()}
+    asked = set(tables)
     for source in map(read_source, paths):
         if read := _element_reader(source):
             files.append(_usable(read(source)))
         else:
             _add_table(source, tables)
     merged = merge(files)
+    _check_numbers(merged, {n: table for n, table in tables.items() if n not in asked})
     catalog = with_ephemerides(merged, tables) if tables else merged
     catalog = _classified(catalog, None if satcat is None else read_source(satcat))
     return replace(catalog, rejected=rejections(files, merged, tables))
@@ -124,6 +126,18 @@ def _add_table(source: Source, tables: dict[int, Ephemeris]) -> None:
         called = other.source.name if other.source else "another"
         raise source.error(
             f"object {table.object_id} already has an ephemeris, {called}.", "Give only one."
+        )
+
+
+def _check_numbers(merged: Catalog, tables: Mapping[int, Ephemeris]) -> None:
+    """The number in a file may be its operator's own, and must not displace a stranger."""
+    for number in unlike_their_elements(merged, tables) if tables else ():
+        source = tables[number].source
+        raise InputError(
+            f"the ephemeris gives its object as {number}, but the catalogue's {number} is in "
+            "another orbit.",
+            "Give it as --ephemeris NUMBER=FILE, with its catalogue number or an unused one.",
+            source=source.name if source else None,
         )
 
 

@@ -18,7 +18,7 @@ _WANTED = (*NEEDED, *kinds.KEYWORDS, "OBJECT_NAME", "SATNAME", "ORBIT_CENTER", "
 
 @dataclass(frozen=True, eq=False)
 class Satcat:
-    """Rows of dtype OBJECT without elements, in order of number. `skipped` lines were unreadable."""
+    """OBJECT rows without elements, in order of number. `skipped` lines were unreadable."""
 
     objects: NDArray[Any]
     names: list[str]

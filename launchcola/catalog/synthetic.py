@@ -56,7 +56,7 @@ def synthetic_catalog(
 
 
 def _members(family: Family, count: int, when: Epoch, random: np.random.Generator) -> NDArray[Any]:
-    """Every draw is a plain uniform one, the part of numpy's stream that is least likely to move."""
+    """Every draw is a plain uniform one, which is least likely to change with numpy."""
 
     def spread(values: tuple[float, ...]) -> Floats:
         return np.interp(random.random(count), QUANTILES, values)

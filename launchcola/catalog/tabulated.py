@@ -13,6 +13,10 @@ from launchcola.earth.frames import Frame, transform
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.errors import InputError
 
+# Well beyond the difference between mean and osculating elements, or a routine manoeuvre.
+_LIKE_MEAN_MOTION = 0.05
+_LIKE_INCLINATION_RAD = 0.02
+
 
 def with_ephemerides(catalog: Catalog, tables: Mapping[int, Ephemeris]) -> Catalog:
     """The catalogue with these objects following their tables. Any that it lacks are added."""
@@ -30,6 +34,11 @@ def with_ephemerides(catalog: Catalog, tables: Mapping[int, Ephemeris]) -> Catal
                 f"{name} says that it is of object {table.object_id}, but stands for {number}, "
                 "as was asked. Check the number."
             )
+    for number in unlike_their_elements(catalog, tables):
+        warnings.append(
+            f"The ephemeris for object {number} is in a different orbit from that object's "
+            "elements, which it replaces. Check the number."
+        )
     grown = replace(
         catalog,
         objects=objects,
@@ -40,6 +49,20 @@ def with_ephemerides(catalog: Catalog, tables: Mapping[int, Ephemeris]) -> Catal
         warnings=(*catalog.warnings, *warnings),
     )
     return grown.take(np.argsort(grown.object_ids)) if new else grown
+
+
+def unlike_their_elements(catalog: Catalog, tables: Mapping[int, Ephemeris]) -> list[int]:
+    """The objects whose tables start in an orbit that their element sets are nowhere near."""
+    unlike = []
+    for own in catalog.objects[np.isin(catalog.object_ids, list(tables))]:
+        number = int(own["object_id"])
+        (given,) = _osculating_row(number, tables[number])
+        if (
+            abs(given["mean_motion"] / own["mean_motion"] - 1) > _LIKE_MEAN_MOTION
+            or abs(given["inclination"] - own["inclination"]) > _LIKE_INCLINATION_RAD
+        ):
+            unlike.append(number)
+    return unlike
 
 
 def _osculating_row(number: int, table: Ephemeris) -> NDArray[Any]:

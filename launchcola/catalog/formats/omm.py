@@ -137,7 +137,7 @@ def _json_records(source: Source) -> Iterator[_Record]:
         record.place = f"entry {turn}"
         if "ERROR" in record.values:
             raise source.error(
-                f"the file holds a service's error, not elements: {record.values['ERROR'][:200]!r}.",
+                f"the file is a service's error message: {record.values['ERROR'][:200]!r}.",
                 "Download the catalogue again.",
             )
         yield record

@@ -23,7 +23,8 @@ from launchcola.numerics.arrays import Ints, Mask
 
 _GAP = r"[^\S\n]"
 _SIGNATURE = re.compile(
-    rf"^{_GAP}{{0,80}}(?:1{_GAP}{{1,9}}[A-Z]?\d{{1,9}}[ A-Z].{{0,60}}\d\.\d{{8}}.{{0,40}}\d{{5}}[+-]\d"
+    rf"^{_GAP}{{0,80}}(?:1{_GAP}{{1,9}}[A-Z]?\d{{1,9}}[ A-Z]"
+    r".{0,60}\d\.\d{8}.{0,40}\d{5}[+-]\d"
     rf"|2{_GAP}{{1,9}}[A-Z]?\d{{1,9}}(?:{_GAP}{{1,9}}\d{{1,3}}\.\d{{4}}){{2}}{_GAP}{{1,9}}\d{{7}})",
     re.MULTILINE | re.IGNORECASE,
 )

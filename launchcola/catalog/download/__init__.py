@@ -1,0 +1,1 @@
+"""Downloads from CelesTrak and Space-Track, cached and within their limits."""

@@ -1,0 +1,96 @@
+"""What can be asked of each service, and how often it may be asked."""
+
+import re
+from dataclasses import dataclass
+
+from launchcola.errors import InputError
+
+HOUR_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """At most `most` of what is counted (requests, errors or bytes) in any `period_s`."""
+
+    counted: str
+    most: float
+    period_s: float
+    words: str
+
+
+@dataclass(frozen=True)
+class Service:
+    key: str
+    name: str
+    url: str
+    allowances: tuple[Allowance, ...]
+    needs_login: bool = False
+
+
+@dataclass(frozen=True)
+class Query:
+    """One file to be had from a service, no more often than `interval_s`."""
+
+    service: Service
+    name: str
+    path: str
+    interval_s: float
+    is_satcat: bool = False
+
+
+# Each allowance stops short of the service's own limit, to leave room for the fetch that follows.
+CELESTRAK = Service(
+    "celestrak",
+    "CelesTrak",
+    "https://celestrak.org",
+    (
+        Allowance("errors", 10, 2 * HOUR_S, "blocks an address that makes many errors"),
+        Allowance("bytes", 85e6, 24 * HOUR_S, "blocks an address that takes 100 MB a day"),
+    ),
+)
+SPACE_TRACK = Service(
+    "space-track",
+    "Space-Track",
+    "https://www.space-track.org",
+    (
+        Allowance("requests", 24, 60.0, "allows 30 requests a minute"),
+        Allowance("requests", 280, HOUR_S, "allows 300 requests an hour"),
+    ),
+    needs_login=True,
+)
+
+# Thirty days, since an object that is seldom seen is still in orbit.
+_ALL_IN_ORBIT = "class/gp/decay_date/null-val/epoch/%3Enow-30/orderby/norad_cat_id"
+_ALL_LISTED = "class/satcat/current/Y/orderby/norad_cat_id"
+
+
+def service_named(name: str) -> Service:
+    for service in (CELESTRAK, SPACE_TRACK):
+        if name.lower().replace("-", "") == service.key.replace("-", ""):
+            return service
+    raise InputError(f"{name[:40]!r} is not a service.", "Use space-track or celestrak.")
+
+
+def elements_query(service: Service, group: str | None = None) -> Query:
+    """Space-Track's whole catalogue, or one of CelesTrak's groups (`active` by default)."""
+    if service is SPACE_TRACK:
+        if group is not None:
+            raise InputError(
+                "Space-Track has no groups: it gives the whole catalogue.", "Leave out --group."
+            )
+        return Query(service, "gp", f"/basicspacedata/query/{_ALL_IN_ORBIT}/format/csv", HOUR_S)
+    group = "active" if group is None else group.lower()
+    if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,39}", group):
+        raise InputError(
+            f"{group[:40]!r} is not the name of a CelesTrak group.",
+            "Write it like active, stations or cosmos-2251-debris.",
+        )
+    path = f"/NORAD/elements/gp.php?GROUP={group}&FORMAT=csv"
+    return Query(service, f"gp-{group}", path, 2 * HOUR_S)
+
+
+def satcat_query(service: Service) -> Query:
+    path = f"/basicspacedata/query/{_ALL_LISTED}/format/csv"
+    return Query(
+        service, "satcat", path if service is SPACE_TRACK else "/pub/satcat.csv", 24 * HOUR_S, True
+    )
