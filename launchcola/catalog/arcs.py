@@ -49,6 +49,7 @@ def sample_arcs(
         judge_arcs(arcs, ceiling_km, verdict, parts)
         again = np.zeros(len(propagator.catalog), dtype=bool)
         again[arcs.row[parts > 1]] = rounds_left > 0
+        again[arcs.row[verdict == IMPOSSIBLE]] = False  # Finer steps would only chase noise.
         unscreened += _failures(propagator, arcs, verdict, again, wanted)
         if not again.any():
             finished.append(arcs)

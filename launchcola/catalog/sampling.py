@@ -1,6 +1,6 @@
 """States of catalogue objects, from `sgp4` or from an object's own ephemeris."""
 
-from itertools import pairwise
+from itertools import pairwise, repeat
 
 import numpy as np
 from sgp4.api import WGS72, Satrec, SatrecArray
@@ -96,18 +96,11 @@ def _satellites(catalog: Catalog, leap_s: int) -> list[Satrec]:
     days, offsets = map(np.array, leap_seconds())
     then_s = offsets[np.maximum(np.searchsorted(days, objects["epoch_mjd"], side="right") - 1, 0)]
     epochs = objects["epoch_mjd"] - _SGP4_DAY_ZERO_MJD + objects["epoch_fraction"]
-    fractions = objects["epoch_fraction"] + (then_s - leap_s) / DAY_S
-    columns = (
-        objects["epoch_mjd"] + MJD_TO_JD,
-        fractions,
-        epochs,
-        *(objects[n] for n in _ELEMENTS),
-    )
-    satellites = []
-    for day, fraction, *elements in zip(*(column.tolist() for column in columns), strict=True):
-        satellite = Satrec()
-        # The catalogue number plays no part, and `sgp4` refuses long ones.
-        satellite.sgp4init(WGS72, "i", 0, *elements)
-        satellite.jdsatepoch, satellite.jdsatepochF = day, fraction
-        satellites.append(satellite)
+    satellites = [Satrec() for _ in range(len(objects))]
+    # The catalogue number plays no part, and `sgp4` refuses long ones.
+    constants = repeat(WGS72), repeat("i"), repeat(0)
+    columns = [epochs.tolist(), *(objects[name].tolist() for name in _ELEMENTS)]
+    list(map(Satrec.sgp4init, satellites, *constants, *columns))
+    for row in np.flatnonzero(then_s != leap_s):
+        satellites[row].jdsatepochF += (then_s[row] - leap_s) / DAY_S
     return satellites

@@ -27,13 +27,13 @@ def liftoffs_to_analyse(body: Body, window: Window, rules: Rules) -> Interval | 
     return Interval(float(valid[0].start_s - rules.pad_s), float(valid[0].end_s + rules.pad_s))
 
 
-def uncovered_liftoffs(bodies: Sequence[Body], window: Window) -> tuple[Interval, ...]:
+def uncovered_liftoffs(bodies: Sequence[Body], span: Interval) -> tuple[Interval, ...]:
     """Lift-offs for which there is no trajectory at all, or none for some named part."""
     parts = [[b for b in bodies if b.part == part] for part in {b.part for b in bodies} if part]
     return merge(
         gap
         for group in [bodies, *parts]
-        for gap in complement([body.valid or window.span for body in group], window.span)
+        for gap in complement([body.valid or span for body in group], span)
     )
 
 
@@ -43,7 +43,12 @@ def close_liftoffs(
     padded = defaultdict(list)
     for row in conjunctions:
         padded[row.body].append((row.start_s - rules.pad_s, row.end_s + rules.pad_s))
-    closed = list(uncovered_liftoffs(bodies, window))
-    for body in bodies:
-        closed += clip(padded[body.name], body.valid or _considered(window, rules))
-    return clip(merge(closed, rules.shortest_opening_s), window.span)
+    considered = _considered(window, rules)
+    uncovered = uncovered_liftoffs(bodies, considered)
+    closed = [span for body in bodies for span in clip(padded[body.name], body.valid or considered)]
+    # An uncovered stretch outside the window does not close the instant at which it touches it.
+    outside = {gap for gap in uncovered if gap.end_s <= 0 or gap.start_s >= window.duration_s}
+    merged = merge([*closed, *uncovered], rules.shortest_opening_s)
+    kept = [span for span in merged if span not in outside]
+    at_the_ends = [*clip(closed, window.span), *uncovered_liftoffs(bodies, window.span)]
+    return merge([*clip(kept, window.span), *at_the_ends])

@@ -70,7 +70,7 @@ def find_blackouts(
         conjunctions=tuple(conjunctions),
         blackouts=close_liftoffs(conjunctions, bodies, window, rules),
         unscreened=(*catalog.rejected, *failed),
-        uncovered=uncovered_liftoffs(bodies, window),
+        uncovered=uncovered_liftoffs(bodies, window.span),
         pad_s=rules.pad_s,
         shortest_opening_s=rules.shortest_opening_s,
         stages=_stages(assignment, findings, conjunctions),

@@ -164,6 +164,15 @@ def test_a_short_opening_is_closed_wherever_the_window_starts():
     assert find_blackouts(FLIGHT, catalog, Window(OPEN + (LIFTOFF + 3), 2), rules).openings == ()
 
 
+@pytest.mark.parametrize("earlier_s", [0, 20])
+def test_the_end_of_validity_bounds_a_short_opening_wherever_the_window_starts(earlier_s):
+    rules = replace(Rules.uniform(Sphere(5)), shortest_opening_s=10)
+    window = Window(OPEN + (LIFTOFF - 5 - earlier_s), 50 + earlier_s)
+    body = Body("vehicle", FLIGHT, valid=(earlier_s, 50 + earlier_s))
+    (blackout,) = find_blackouts(body, catalog_of(crosser(np.pi / 2)), window, rules).blackouts
+    assert blackout == pytest.approx((0, earlier_s + 5 + half_width_s(np.pi / 2, 0, 5)), abs=1e-5)
+
+
 def test_liftoffs_without_a_trajectory_are_closed():
     catalog = catalog_of(crosser(np.pi / 2))
     early = Body("early", FLIGHT, valid=(0, 30), part="payload")
