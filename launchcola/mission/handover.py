@@ -1,0 +1,124 @@
+"""A launch's bodies, coasted on from one lift-off and screened until they are catalogued."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from datetime import datetime
+from itertools import pairwise
+
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.forces import DEFAULT_FORCES, Forces
+from launchcola.ephemeris.model import CovarianceTable, Ephemeris
+from launchcola.ephemeris.propagation import extend, has_reentered
+from launchcola.errors import InputError
+from launchcola.launch.body import Body, vehicle_covariance
+from launchcola.launch.flight import fixed_trajectory
+from launchcola.mission.decision import Decision, decide
+from launchcola.mission.result import Result, Scenario
+from launchcola.screening.engine import check_terms, primary_warning, screen
+from launchcola.screening.outcome import Screening
+from launchcola.workers import Progress
+
+# How long the ISS may go before it can react to a new object (Jenkin et al. 2013; AAS 13-360).
+COLA_GAP_S = 56 * 3600.0
+_OVERRUN_S = 1.0
+_NOMINAL = (
+    "The coast follows the nominal trajectory, with no later burn. A real injection error grows "
+    "along the track by many kilometres an orbit, so choose a range that allows for it."
+)
+
+
+def screen_launch(
+    results: Sequence[Result],
+    scenario: Scenario,
+    liftoff: Epoch | datetime | str,
+    range_km: float,
+    duration_s: float = COLA_GAP_S,
+    *,
+    forces: Forces = DEFAULT_FORCES,
+    method: str = "auto",
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Screening:
+    """Screen every body that flies for this lift-off against the catalogue, from lift-off on.
+
+    The bodies are numbered -1, -2, ... and are not screened against one another.
+    """
+    check_terms(duration_s, range_km)
+    decision = decide(results, liftoff)
+    bodies = _flying(scenario.bodies, decision)
+    tables = [
+        _coasted(body, -number, decision.when, duration_s, forces)
+        for number, body in enumerate(bodies, 1)
+    ]
+    uncertainty = scenario.rules.uncertainty
+    radii = tuple((-number, body.radius_m) for number, body in enumerate(bodies, 1))
+    found = screen(
+        scenario.catalog,
+        tables,
+        decision.when,
+        duration_s,
+        range_km,
+        method=method,
+        among_primaries=False,
+        uncertainty=replace(uncertainty, radius_overrides=uncertainty.radius_overrides + radii),
+        executor=executor,
+        progress=progress,
+    )
+    # A body is missing nothing before it separates, or after it has come down.
+    whole = {table.object_id for table in tables if _is_unbroken(table, duration_s)}
+    excused = [entry for entry in found.unscreened if entry.object_id in whole]
+    needless = set(map(primary_warning, excused))
+    verdict = [f"The launch result says {decision.verdict} for this lift-off. {decision.reason}"]
+    return replace(
+        found,
+        unscreened=tuple(entry for entry in found.unscreened if entry.object_id not in whole),
+        warnings=(
+            *(() if decision else verdict),
+            *(text for text in found.warnings if text not in needless),
+            _NOMINAL,
+        ),
+    )
+
+
+def _flying(bodies: Sequence[Body], decision: Decision) -> list[Body]:
+    if all(body.valid is None for body in bodies):
+        return list(bodies)
+    at_s = decision.liftoff_s
+    flying = [
+        b for b in bodies if not b.valid or (at_s is not None and b.valid[0] <= at_s <= b.valid[1])
+    ]
+    lost_parts = {body.part for body in bodies if body.part} - {body.part for body in flying}
+    if at_s is None or lost_parts or not flying:
+        raise InputError(
+            f"the result has no trajectory of every part for a lift-off at {decision.when}.",
+            "Choose a lift-off in the part of the window for which they are valid.",
+        )
+    return flying
+
+
+def _coasted(
+    body: Body, object_id: int, liftoff: Epoch, duration_s: float, forces: Forces
+) -> Ephemeris:
+    """In the frame that the body is fixed in, a new lift-off changes only the table's date."""
+    history = vehicle_covariance(body)
+    table = replace(
+        fixed_trajectory(body),
+        epoch=liftoff,
+        name=body.name,
+        object_id=object_id,
+        covariance=CovarianceTable(history.time_s, history.matrices_km2) if history else None,
+        notes=(),
+    )
+    table = extend(table, duration_s + _OVERRUN_S, forces=forces)
+    last_s = min(table.span.end_s, duration_s)
+    note = f"Screened from {table.span.start_s:,.1f} s to {last_s:,.1f} s after lift-off."
+    return replace(table, notes=(*table.notes, note), source=None)
+
+
+def _is_unbroken(table: Ephemeris, duration_s: float) -> bool:
+    joined = all(b.span.start_s <= a.span.end_s for a, b in pairwise(table.segments))
+    last = table.segments[-1]
+    fell = has_reentered(last.position_km[-1], last.velocity_km_s[-1])
+    lasts = fell or table.span.end_s >= duration_s
+    return joined and lasts and table.span.start_s < duration_s

@@ -1,0 +1,170 @@
+"""Every close approach of some or all objects to the rest, over a span of time."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from datetime import datetime
+
+import numpy as np
+
+from launchcola.catalog.arcs import sample_arcs
+from launchcola.catalog.model import Catalog
+from launchcola.catalog.sampling import Propagator
+from launchcola.catalog.unscreened import Unscreened
+from launchcola.earth.constants import DAY_S, MU_KM3_S2
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.accuracy import coarse_step_warning
+from launchcola.ephemeris.model import Ephemeris
+from launchcola.errors import InputError
+from launchcola.numerics.compiled import is_cached
+from launchcola.numerics.intervals import Interval
+from launchcola.risk.object_errors import Uncertainty
+from launchcola.screening.assessment import assess
+from launchcola.screening.candidates import check_count
+from launchcola.screening.filters import Slab
+from launchcola.screening.methods import chain_for
+from launchcola.screening.outcome import FilterCount, Screening
+from launchcola.screening.primaries import primaries_first
+from launchcola.screening.search import search_index, search_pairs
+from launchcola.screening.stepping import step_along
+from launchcola.screening.tasks import Terms
+from launchcola.workers import Progress
+
+LONGEST_SPAN_S = 31 * DAY_S
+_SHORTEST_SPAN_S = 1.0
+_MOST_APPROACHES = 1_000_000
+# SGP4 leaves the Sun and Moon out of orbits smaller than this, so only drag changes their size.
+_NEAR_EARTH_KM = 12_000.0
+# Room above such an orbit's apogee, as a factor: 1,600 km at the least.
+_HEADROOM = 1.25
+
+
+def screen(
+    catalog: Catalog,
+    primaries: Sequence[int | Ephemeris] | None,
+    start: Epoch | datetime | str,
+    duration_s: float,
+    range_km: float,
+    *,
+    method: str = "auto",
+    among_primaries: bool = True,
+    uncertainty: Uncertainty | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Screening:
+    """Find each local minimum of range under `range_km`, for every pair that has a primary.
+
+    A primary is a catalogue number or an ephemeris; None screens the catalogue against itself.
+    Every `method` gives the same approaches. Without `among_primaries`, as for the bodies of one
+    launch, two primaries are not compared.
+    """
+    check_terms(duration_s, range_km)
+    start, span = Epoch.of(start), Interval(0.0, float(duration_s))
+    ordered, count = primaries_first(catalog, primaries)
+    first_secondary = 1 if among_primaries else count
+    if len(ordered) <= first_secondary:
+        raise InputError(
+            "there is no object to screen against.", "Give a catalogue, or a second primary."
+        )
+    terms = Terms(start, float(range_km), chain_for(method, count), count, first_secondary)
+    pairs = count * (len(ordered) - count) + among_primaries * math.comb(count, 2)
+    if primaries is not None:
+        ordered = _within_reach(ordered, terms, span)
+    search = search_index if terms.chain[0] == "index" else search_pairs
+    encounters, failures, counts = search(ordered, terms, span, executor, progress)
+    check_count(len(encounters.rows), _MOST_APPROACHES)
+    uncertainty = uncertainty or Uncertainty()
+    errors = uncertainty.for_catalog(ordered, start)
+    unscreened = _once_each(failures, ordered, start, span)
+    if primaries is None and len(unscreened) == count:
+        raise _no_position(unscreened[0], terms, span)
+    primary_ids = None if primaries is None else tuple(ordered.object_ids[:count].tolist())
+    return Screening(
+        start,
+        span.duration_s,
+        terms.range_km,
+        primary_ids,
+        assess(encounters, ordered, errors),
+        (*(e for e in catalog.rejected if e.object_id not in ordered.ephemerides), *unscreened),
+        (FilterCount("none", pairs, pairs, pairs * span.duration_s), *counts),
+        _warnings(ordered, primary_ids or (), unscreened, terms.range_km),
+        ordered,
+        uncertainty,
+    )
+
+
+def needs_compiling() -> bool:
+    """Whether this is a first run, which will spend a while compiling."""
+    return not is_cached(step_along)
+
+
+def check_terms(duration_s: float, range_km: float) -> None:
+    if not _SHORTEST_SPAN_S <= duration_s <= LONGEST_SPAN_S:
+        raise InputError(
+            f"a span of {duration_s:g} s cannot be screened.",
+            f"Give a duration from 1 s to {LONGEST_SPAN_S / DAY_S:g} days, such as 24h.",
+        )
+    if not 0 < range_km <= 1e6:
+        raise InputError(
+            f"a range of {range_km:g} km is not possible.",
+            "Give one above 0 and at most 1,000,000 km.",
+        )
+
+
+def _within_reach(catalog: Catalog, terms: Terms, span: Interval) -> Catalog:
+    """The catalogue without the near-Earth objects that are far below every primary.
+
+    This goes by the elements alone, and so also clears objects that SGP4 fails on: whatever has
+    become of a decaying low orbit, drag has not raised it to the geostationary ring.
+    """
+    primaries = Propagator(catalog.take(np.arange(terms.primaries)), terms.start)
+    slab = Slab(primaries, span, terms.range_km)
+    lowest_km = slab.bands().low_km.min()
+    if np.isinf(lowest_km):
+        raise _no_position(slab.unscreened[0], terms, span)
+    objects = catalog.objects
+    with np.errstate(all="ignore"):
+        axis_km = np.cbrt(MU_KM3_S2 / (objects["mean_motion"] / 60) ** 2)
+    ceiling_km = _HEADROOM * axis_km * (1 + objects["eccentricity"]) + terms.range_km
+    below = (axis_km < _NEAR_EARTH_KM) & (ceiling_km < lowest_km)
+    below &= ~np.isin(catalog.object_ids, list(catalog.ephemerides))
+    below[: max(terms.primaries, terms.first_secondary + 1)] = False
+    return catalog.take(~below) if below.any() else catalog
+
+
+def _no_position(example: Unscreened, terms: Terms, span: Interval) -> InputError:
+    """With no primary to screen, an empty list of approaches would read as all clear."""
+    return InputError(
+        f"no primary can be followed from {terms.start} to {terms.start + span.end_s} "
+        f"({_named(example)}: {example.reason}).",
+        "Check the start time against the dates of the elements or the ephemeris.",
+    )
+
+
+def _once_each(
+    failures: list[Unscreened], catalog: Catalog, start: Epoch, span: Interval
+) -> list[Unscreened]:
+    """One entry for each object that failed in any piece, worded for the whole span."""
+    entries = {entry.object_id: entry for entry in reversed(failures)}
+    failed = catalog.take(np.isin(catalog.object_ids, list(entries)))
+    _, whole = sample_arcs(Propagator(failed, start), np.arange(len(failed)), *span)
+    entries |= {entry.object_id: entry for entry in whole}
+    return [entries[object_id] for object_id in sorted(entries)]
+
+
+def _warnings(
+    catalog: Catalog, primary_ids: Sequence[int], unscreened: list[Unscreened], range_km: float
+) -> tuple[str, ...]:
+    warnings = [primary_warning(entry) for entry in unscreened if entry.object_id in primary_ids]
+    warnings += catalog.warnings
+    for table in catalog.ephemerides.values():
+        warnings += filter(None, [coarse_step_warning(table, range_km)])
+    return tuple(dict.fromkeys(warnings))
+
+
+def primary_warning(entry: Unscreened) -> str:
+    return f"The primary {_named(entry)} was NOT fully screened: {entry.reason}."
+
+
+def _named(entry: Unscreened) -> str:
+    return f"{entry.object_id if entry.object_id > 0 else ''} {entry.object_name}".strip()

@@ -1,0 +1,70 @@
+"""Conjunction data messages for a screening's approaches."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from launchcola.catalog.model import Kind
+from launchcola.catalog.sampling import Propagator
+from launchcola.earth.frames import Frame
+from launchcola.risk.cdm import Cdm, CdmObject
+from launchcola.risk.probability import MAXIMUM_METHOD
+from launchcola.screening.assessment import has_covariance
+from launchcola.screening.outcome import Approach, Screening
+
+
+def conjunction_messages(
+    screening: Screening, approaches: Sequence[Approach], comments: Sequence[str] = ()
+) -> Iterator[Cdm]:
+    """A message for each approach, with the states and covariances that its figures came from."""
+    ids = [number for row in approaches for number in (row.primary_id, row.secondary_id)]
+    rows = np.flatnonzero(np.isin(screening.catalog.object_ids, ids))
+    catalog = screening.catalog.take(rows)
+    propagator = Propagator(catalog, screening.start)
+    errors = screening.uncertainty.for_catalog(screening.catalog, screening.start)
+
+    def described(object_id: int, tca_s: float) -> CdmObject:
+        row, time_s = catalog.row_of(object_id), np.array([tca_s])
+        (position,), (velocity,) = propagator.states(np.array([row]), time_s)
+        whole, table = rows[row : row + 1], catalog.ephemerides.get(object_id)
+        known = has_covariance(screening.catalog, errors, whole, time_s)[0]
+        origin = [f"Covariance: {errors.label(whole[0], tca_s)}."] if known else []
+        return CdmObject(
+            str(object_id) if object_id > 0 else "UNKNOWN",
+            catalog.names[row],
+            position,
+            velocity,
+            Frame.TEME,
+            errors.covariance_rtn(whole, time_s)[0] if known else None,
+            international_designator=catalog.designators[row],
+            kind=Kind(catalog.objects["kind"][row]),
+            ephemeris_name="" if table is None else (table.source or table).name,
+            calculated=bool(errors.from_ephemeris(whole, time_s)[0]),
+            radius_m=float(errors.radius_m[whole[0]]),
+            comments=(*origin, *["State from SGP4."] * (table is None)),
+        )
+
+    for approach in approaches:
+        tca = screening.start + approach.tca_s
+        yield Cdm(
+            tca,
+            (
+                described(approach.primary_id, approach.tca_s),
+                described(approach.secondary_id, approach.tca_s),
+            ),
+            message_id=message_id(screening, approach),
+            radius_m=approach.hard_body_radius_m,
+            pc=approach.pc,
+            comments=(
+                *comments,
+                f"{MAXIMUM_METHOD}: {approach.max_pc:.3e}.",
+                f"Pc: {approach.pc_note}.",
+            ),
+        )
+
+
+def message_id(screening: Screening, approach: Approach) -> str:
+    """Like `25544_48274_20260301T143000.123Z`, which is also safe as a file's name."""
+    names = (str(n) if n > 0 else f"body{-n}" for n in (approach.primary_id, approach.secondary_id))
+    when = (screening.start + approach.tca_s).iso(3).replace("-", "").replace(":", "")
+    return "_".join([*names, when])

@@ -1,0 +1,90 @@
+"""The primaries, as catalogue numbers, ephemerides or state vectors."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from launchcola.catalog.model import Catalog
+from launchcola.catalog.tabulated import with_ephemerides
+from launchcola.earth.frames import Frame
+from launchcola.earth.time import Epoch
+from launchcola.ephemeris.forces import DEFAULT_FORCES, Forces
+from launchcola.ephemeris.model import Ephemeris
+from launchcola.ephemeris.propagation import joined, propagate
+from launchcola.errors import InputError
+
+# A coast runs this far past each end of the span, so that rounding leaves no gap there.
+_OVERRUN_S = 1.0
+
+
+def primaries_first(
+    catalog: Catalog, primaries: Sequence[int | Ephemeris] | None
+) -> tuple[Catalog, int]:
+    """The catalogue with the primaries in their order and the rest by number, and their count.
+
+    An ephemeris takes the place of its object's elements. One with no number gets -1, -2, ...
+    """
+    if primaries is None:
+        return catalog.take(np.argsort(catalog.object_ids)), len(catalog)
+    if not len(primaries):
+        raise InputError("there is no primary.", "Give a catalogue number or an ephemeris.")
+    ids = primary_ids(primaries)
+    tables = {
+        object_id: replace(table, name=table.name or _file_name(table) or "ephemeris")
+        for object_id, table in zip(ids, primaries, strict=True)
+        if isinstance(table, Ephemeris)
+    }
+    for entry in catalog.rejected:
+        known = entry.object_id in catalog.object_ids or entry.object_id in tables
+        if entry.object_id in ids and not known:
+            raise InputError(f"the primary {entry.object_id} could not be read: {entry.reason}")
+    if tables:
+        catalog = with_ephemerides(catalog, {**catalog.ephemerides, **tables})
+    rows = np.array([catalog.row_of(object_id) for object_id in ids])
+    others = np.argsort(catalog.object_ids)
+    return catalog.take(np.append(rows, others[~np.isin(others, rows)])), len(rows)
+
+
+def primary_ids(primaries: Sequence[int | Ephemeris]) -> list[int]:
+    ids: dict[int, None] = {}
+    unnumbered = 0
+    for primary in primaries:
+        object_id = primary.object_id if isinstance(primary, Ephemeris) else int(primary)
+        if object_id is None:
+            object_id = unnumbered = unnumbered - 1
+        if object_id in ids:
+            raise InputError(
+                f"object {object_id} is given as a primary twice.",
+                "Give each once. Compare two ephemerides of one object in separate runs.",
+            )
+        ids[object_id] = None
+    return list(ids)
+
+
+def coast_state(
+    position_km: ArrayLike,
+    velocity_km_s: ArrayLike,
+    frame: Frame,
+    epoch: Epoch,
+    start: Epoch,
+    duration_s: float,
+    forces: Forces = DEFAULT_FORCES,
+) -> Ephemeris:
+    """The ephemeris over a span of a state at `epoch`, which may be before, in or after it."""
+    ends_s = start - epoch - _OVERRUN_S, start - epoch + duration_s + _OVERRUN_S
+    coasts = [
+        propagate(position_km, velocity_km_s, frame, epoch, end_s, forces=forces)
+        for end_s, way in zip(ends_s, (-1, 1), strict=True)
+        if end_s * way > 0
+    ]
+    return replace(
+        coasts[0],
+        segments=(joined(*(coast.segments[0] for coast in coasts)),),
+        warnings=tuple(warning for coast in coasts for warning in coast.warnings),
+    )
+
+
+def _file_name(table: Ephemeris) -> str:
+    return table.source.name if table.source else ""

@@ -1,0 +1,112 @@
+"""Cutting a screening into tasks, running them, and putting their answers together."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from launchcola.catalog.model import Catalog
+from launchcola.catalog.unscreened import Unscreened
+from launchcola.numerics.intervals import Interval
+from launchcola.screening import tasks
+from launchcola.screening.candidates import Candidates, check_count
+from launchcola.screening.encounters import Encounters
+from launchcola.screening.filters import slabs_of
+from launchcola.screening.outcome import FilterCount
+from launchcola.screening.tasks import IndexTask, PairTask, Refined, RefineTask, Terms
+from launchcola.workers import Progress, run_tasks
+
+_PRIMARIES_IN_TASK = 100
+_SECONDARIES_IN_TASK = 4000
+_INDEX_TASK_S = 4 * 3600.0
+_STRETCHES_IN_TASK = 100_000
+# The share of an indexed screening's time that goes before refinement, for its progress bar.
+_INDEX_PERCENT = 80
+
+
+class Findings(NamedTuple):
+    """An object may be in `unscreened` many times, once for each part of the span."""
+
+    encounters: Encounters
+    unscreened: list[Unscreened]
+    counts: list[FilterCount]
+
+
+def search_pairs(
+    catalog: Catalog,
+    terms: Terms,
+    span: Interval,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Findings:
+    """Run a chain of filters over every pair."""
+    pieces = list(_pair_tasks(catalog, terms, span))
+    done = run_tasks(tasks.screen_pairs, pieces, executor, progress)
+    totals = np.sum([counts for _, counts in done], axis=0).tolist()
+    counts = [
+        FilterCount(name, round(pairs), round(stretches), duration_s)
+        for name, (pairs, stretches, duration_s) in zip(terms.chain, totals, strict=True)
+    ]
+    return _findings([refined for refined, _ in done], [], counts)
+
+
+def search_index(
+    catalog: Catalog,
+    terms: Terms,
+    span: Interval,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Findings:
+    """Index the catalogue a few hours at a time, then refine each pair over the whole span."""
+    pieces = [IndexTask(terms, part, catalog) for part in slabs_of(span, _INDEX_TASK_S)]
+    done = run_tasks(tasks.search_index, pieces, executor, _part(progress, 0, _INDEX_PERCENT))
+    counts = []
+    for stage, name in enumerate(terms.chain):
+        check_count(sum(stages[stage].size for stages, _ in done))
+        left = Candidates.joined(stages[stage] for stages, _ in done)
+        counts.append(FilterCount(name, len(np.unique(left.pair_keys)), left.size, left.duration_s))
+    unscreened = [entry for _, entries in done for entry in entries]
+    del done
+    batches = list(_refine_tasks(catalog, terms, left.merged()))
+    refined = run_tasks(tasks.refine, batches, executor, _part(progress, _INDEX_PERCENT, 100))
+    return _findings(refined, unscreened, counts)
+
+
+def _pair_tasks(catalog: Catalog, terms: Terms, span: Interval) -> Iterator[PairTask]:
+    for low in range(0, terms.primaries, _PRIMARIES_IN_TASK):
+        primaries = range(low, min(low + _PRIMARIES_IN_TASK, terms.primaries))
+        for first in range(max(low + 1, terms.first_secondary), len(catalog), _SECONDARIES_IN_TASK):
+            secondaries = range(first, min(first + _SECONDARIES_IN_TASK, len(catalog)))
+            rows = np.union1d(primaries, secondaries).astype(np.int64)
+            yield PairTask(terms, span, catalog.take(rows), rows, primaries, secondaries)
+
+
+def _refine_tasks(catalog: Catalog, terms: Terms, candidates: Candidates) -> Iterator[RefineTask]:
+    keys = candidates.pair_keys
+    cuts = np.unique(np.searchsorted(keys, keys[_STRETCHES_IN_TASK::_STRETCHES_IN_TASK]))
+    for low, high in pairwise([0, *cuts.tolist(), candidates.size]):
+        batch = candidates.take(slice(low, high))
+        rows = batch.rows
+        first, second = np.searchsorted(rows, [batch.first, batch.second])
+        yield RefineTask(
+            terms, catalog.take(rows), rows, batch._replace(first=first, second=second)
+        )
+
+
+def _part(progress: Progress | None, low: int, high: int) -> Progress | None:
+    """Report one round of tasks as the percentages from `low` to `high`."""
+    if progress is None:
+        return None
+    return lambda done, total: progress(low + (high - low) * done // total, 100)
+
+
+def _findings(
+    refined: list[Refined], unscreened: list[Unscreened], counts: list[FilterCount]
+) -> Findings:
+    columns = zip(*(part.encounters for part in refined), strict=True)
+    encounters = Encounters(*map(np.concatenate, columns))
+    order = np.lexsort((*encounters.rows.T[::-1], encounters.tca_s))
+    later = [entry for part in refined for entry in part.unscreened]
+    return Findings(encounters.take(order), unscreened + later, counts)

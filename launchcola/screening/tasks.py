@@ -1,0 +1,125 @@
+"""The pieces of a screening that can run anywhere. How the work is cut never depends on where.
+
+Catalogue rows have the primaries first, and in every pair the lower row is the primary.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from launchcola.catalog.arcs import unscreened_entry
+from launchcola.catalog.bands import radial_bands
+from launchcola.catalog.model import Catalog
+from launchcola.catalog.sampling import Propagator
+from launchcola.catalog.unscreened import Unscreened
+from launchcola.earth.time import Epoch
+from launchcola.numerics.arrays import Floats, Ints
+from launchcola.numerics.intervals import Interval
+from launchcola.screening.candidates import Candidates, check_count
+from launchcola.screening.encounters import Encounters, encounters_at
+from launchcola.screening.filters import FILTERS, Slab, from_index, slabs_of
+from launchcola.screening.refine import Refiner
+
+# The index holds every object's arcs at once, and takes its worst error from all of a slab.
+_INDEX_SLAB_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What is common to all pieces. Only rows from `first_secondary` on can be secondaries."""
+
+    start: Epoch
+    range_km: float
+    chain: tuple[str, ...]
+    primaries: int
+    first_secondary: int
+
+
+class PairTask(NamedTuple):
+    """Some primaries against some secondaries. `catalog` holds the whole one's `rows`."""
+
+    terms: Terms
+    span: Interval
+    catalog: Catalog
+    rows: Ints
+    primaries: range
+    secondaries: range
+
+
+class IndexTask(NamedTuple):
+    """The whole catalogue for a part of the span."""
+
+    terms: Terms
+    span: Interval
+    catalog: Catalog
+
+
+class RefineTask(NamedTuple):
+    """Merged candidates, by their place in `rows`, with all of each pair's stretches."""
+
+    terms: Terms
+    catalog: Catalog
+    rows: Ints
+    candidates: Candidates
+
+
+class Refined(NamedTuple):
+    encounters: Encounters
+    unscreened: list[Unscreened]
+
+
+def screen_pairs(task: PairTask) -> tuple[Refined, Floats]:
+    """Also gives a row for each filter: the pairs, stretches and seconds that it left."""
+    terms, propagator = task.terms, Propagator(task.catalog, task.terms.start)
+    first, second = np.meshgrid(task.primaries, task.secondaries, indexing="ij")
+    first, second = np.searchsorted(task.rows, [first[first < second], second[first < second]])
+    bands = radial_bands(propagator, task.span) if "apsis" in terms.chain else None
+    seen = np.zeros((len(terms.chain), len(task.primaries), len(task.rows)), dtype=bool)
+    counts = np.zeros((len(terms.chain), 3))
+    kept, unscreened = [], []
+    for span in slabs_of(task.span):
+        slab = Slab(propagator, span, terms.range_km, bands)
+        candidates = Candidates.throughout(first, second, span)
+        for stage, name in enumerate(terms.chain):
+            candidates = FILTERS[name](candidates, slab)
+            seen[stage, candidates.first, candidates.second] = True
+            counts[stage, 1:] += candidates.size, candidates.duration_s
+        kept.append(candidates)
+        unscreened += slab.unscreened
+        check_count(sum(part.size for part in kept))
+    counts[:, 0] = seen.sum(axis=(1, 2))
+    refined = _refine(propagator, task.rows, Candidates.joined(kept).merged(), terms.range_km)
+    return Refined(refined.encounters, unscreened + refined.unscreened), counts
+
+
+def search_index(task: IndexTask) -> tuple[list[Candidates], list[Unscreened]]:
+    """What the index leaves, and then what each later filter does."""
+    terms, propagator = task.terms, Propagator(task.catalog, task.terms.start)
+    primary = np.arange(len(task.catalog)) < terms.primaries
+    stages: list[list[Candidates]] = [[] for _ in terms.chain]
+    unscreened = []
+    for span in slabs_of(task.span, _INDEX_SLAB_S):
+        slab = Slab(propagator, span, terms.range_km)
+        candidates = from_index(slab, primary)
+        stages[0].append(candidates.take(candidates.second >= terms.first_secondary).merged())
+        for stage, name in enumerate(terms.chain[1:], 1):
+            stages[stage].append(FILTERS[name](stages[stage - 1][-1], slab))
+        unscreened += slab.unscreened
+        check_count(sum(part.size for part in stages[0]))
+    return [Candidates.joined(parts) for parts in stages], list(dict.fromkeys(unscreened))
+
+
+def refine(task: RefineTask) -> Refined:
+    propagator = Propagator(task.catalog, task.terms.start)
+    return _refine(propagator, task.rows, task.candidates, task.terms.range_km)
+
+
+def _refine(propagator: Propagator, rows: Ints, candidates: Candidates, range_km: float) -> Refined:
+    refiner = Refiner(propagator, range_km)
+    encounters = encounters_at(refiner.minima(candidates), propagator)
+    reason = "it has no position at some times; screened at the others"
+    return Refined(
+        encounters._replace(rows=rows[encounters.rows]),
+        [unscreened_entry(propagator, row, reason) for row in sorted(refiner.failed)],
+    )
