@@ -14,6 +14,7 @@ from launchcola.numerics.intervals import Interval
 _RISEN_KM = 0.1
 _LONG_HOLD_S = 25.0
 _LATEST_RISE_S = 600.0
+_LATE_START_S = 8 * 3600.0
 _LATEST_START_S = 1e7
 _SAY_WHEN = "Give the nominal lift-off with --liftoff."
 
@@ -67,8 +68,11 @@ def _check_start(draft: Draft, first: Segment) -> None:
     """Times of day, or a countdown, read as MET would put every blackout in the wrong place."""
     start_s = first.time_s[0]
     remedy = "Count the times from lift-off, or give dates and --liftoff."
+    late = f"the first row is {start_s:,.0f} s after lift-off."
     if start_s > _LATEST_START_S:
-        raise draft.source.error(f"the first row is {start_s:,.0f} s after lift-off.", remedy)
+        raise draft.source.error(late, remedy)
+    if start_s > _LATE_START_S:
+        draft.warn(f"{late} Check that the times count from lift-off.")
     height = height_km(first.position_km[:100_000])
     risen = np.flatnonzero(height > height[0] + _RISEN_KM)
     if height[0] > GROUND_KM or not risen.size or height.max() < FLYING_KM:

@@ -205,8 +205,8 @@ def _check_velocity(draft: Draft, steps: _Steps, frame: Frame) -> None:
         cause = "the velocities are {}, but the positions are {}.".format(*kinds)
     elif abs(ratio - 1) > 0.1:
         cause = (
-            f"the velocities are about {two_figures(ratio)} times what the positions imply, so the units of "
-            "velocity, position or time are wrong."
+            f"the velocities are about {two_figures(ratio)} times what the positions imply, so "
+            "the units of velocity, position or time are wrong."
         )
     else:
         slip = np.median(steps.slip(frame.rotates)[0][fine][wrong])

@@ -72,6 +72,7 @@ SAVED = {
     ),
     "Fortran": "\n".join([HEADER, *lines(ROWS, " ", lambda v: f"{v:.16E}".replace("E", "D"))]),
     "titles and blank rows": "Flight 7, nominal\n,,,\n\n" + CLEAN.replace("\n", "\n,,,,,,\n\n"),
+    "a frame in words": "Frame: Earth-fixed (ECEF)\nLift-off: 2026-03-20\n" + CLEAN,
     "capitals": CLEAN.upper(),
     "spaces": "# " + CLEAN.replace(",", "   "),
     "aligning tabs": HEADER.replace(",", "\t\t") + "\n" + "\n".join(lines(ROWS, "\t")),
@@ -219,6 +220,21 @@ def test_a_first_epoch_in_orbit_is_a_doubtful_liftoff(tmp_path):
     assert not read(tmp_path, content, reader=read_ephemeris).warnings
     with pytest.raises(InputError, match="no date"):
         read(tmp_path, CLEAN, reader=read_ephemeris)
+
+
+def test_a_liftoff_on_the_wrong_day_is_warned_of(tmp_path):
+    content = dated_table("utc", stamps(ROWS[:, 0]), ROWS)
+    assert "86,400 s after" in read(tmp_path, content, liftoff="2026-03-19T14:30Z").warnings[0]
+
+
+def test_listed_columns_under_a_foreign_header(tmp_path):
+    rows = np.column_stack([ROWS, np.ones(len(ROWS)), np.tile([1, 0, 4, 0, 0, 9], (len(ROWS), 1))])
+    content = table(rows, "STAGE 2 TRAJECTORY\n2026 079 14 30\nUVW", " ")
+    columns = "met,e,f,g,edot,fdot,gdot,-,c11,c21,c22,c31,c32,c33"
+    flight = read(tmp_path, content, columns=columns, covariance_frame="UVW")
+    assert_array_equal(rows_of(flight), ROWS)
+    assert_array_equal(flight.covariance.matrices[0], np.diag([1, 4, 9]))
+    assert flight.frame is Frame.EFG and "line 4" in flight.notes[0]
 
 
 def test_a_repeated_time_is_a_boundary_that_nothing_crosses(tmp_path):

@@ -13,7 +13,7 @@ from launchcola.ephemeris.formats.units import KINDS, parse_units
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
 
-_CHUNK_ROWS = 20_000
+_CHUNK_ROWS = 1000
 _SAMPLE_ROWS = 20
 
 

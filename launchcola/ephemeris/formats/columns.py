@@ -94,7 +94,10 @@ def name_column(index: int, title: str) -> Column | None:
     # A known name before brackets keeps its role, so that its unit can be refused by name.
     brackets = _BRACKETS.search(title)
     if brackets and (found := _match(squash(title[: brackets.start()]))):
-        return Column(index, title, found[0], squash(brackets[1]) or found[1], found[2])
+        role, own, tag = found
+        unit = squash(brackets[1])
+        # A row of units may repeat only the end of a title's own, as "s" for vx_km_s.
+        return Column(index, title, role, own if own.endswith(unit) else unit, tag)
     return None
 
 

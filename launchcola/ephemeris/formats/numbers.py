@@ -10,14 +10,14 @@ from launchcola.files.delimited import parse_number
 from launchcola.numerics.arrays import Floats
 
 # Far above any time, length or variance in any unit, and far below overflow.
-_LARGEST = 1e20
+LARGEST = 1e20
 _BLANKS = "'’ \xa0\u202f\u2009"
 _TAIL = r"\d*(?:[eEdD][-+−]?\d+)?"
 _GROUPED = {
     comma: re.compile(rf"[-+−]?[1-9]\d{{0,2}}(?:[{group}{_BLANKS}]\d{{3}})+(?:[{mark}]{_TAIL})?")
     for comma, group, mark in ((False, ",", "."), (True, ".", ","))
 }
-_CHUNK_ROWS = 50_000
+_CHUNK_ROWS = 1000
 
 
 def cell_number(cell: str, decimal_comma: bool = False) -> float | None:
@@ -48,7 +48,7 @@ def column_numbers(
         values = np.fromiter(map(float, plain), float, len(cells))
     except ValueError:
         values = np.array([cell_number(cell, decimal_comma) for cell in cells], dtype=float)
-    if (wrong := np.flatnonzero(~(np.abs(values) < _LARGEST))).size:
+    if (wrong := np.flatnonzero(~(np.abs(values) < LARGEST))).size:
         cell = cells[wrong[0]]
         raise InputError(
             f"{what} is {cell[:40]!r}, not a usable number." if cell else f"{what} is empty.",

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from launchcola.ephemeris.draft import Draft
-from launchcola.ephemeris.formats.numbers import column_numbers
+from launchcola.ephemeris.formats.numbers import LARGEST, column_numbers
 from launchcola.ephemeris.formats.oem_blocks import Block, check_version, read_blocks
 from launchcola.ephemeris.segments import MAX_SEGMENTS
 from launchcola.errors import InputError
@@ -71,5 +71,11 @@ def _take(element: Element, tags: tuple[str, ...], numbers: "array[float]") -> d
                 f"{where} is in {child.get('units', '')[:20]!r}.", "An OEM must be in km and km/s."
             )
     cells = [values.get(tag, "") for tag in tags]
-    numbers.frombytes(column_numbers(cells, None, f"a value of {where}").tobytes())
+    try:
+        row = [float(cell) for cell in cells]
+    except ValueError:
+        row = [LARGEST]
+    if not sum(map(abs, row)) < LARGEST:
+        row = column_numbers(cells, None, f"a value of {where}").tolist()
+    numbers.extend(row)
     return values

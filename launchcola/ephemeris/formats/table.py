@@ -63,6 +63,8 @@ def read(draft: Draft) -> None:
     spreads = covariance_columns(layout.columns)
     cells = read_cells(draft, lines, layout, times + positions + velocities + labels, spreads)
     del lines
+    if layout.width is None:
+        draft.notes.append(f"The table was taken to start at line {cells.lines[0]}.")
     time_s = read_times(draft, cells, times)
     rows = Rows(time_s, *_states(draft, cells, positions, velocities), np.array(cells.lines))
     cuts = []
@@ -125,17 +127,26 @@ def _read_remarks(draft: Draft, titles: list[str]) -> Frame | None:
         if line.startswith('"'):
             value = value.removesuffix('"').replace('""', '"')
         if key == "frame":
-            frame = draft.stated_frame(value, number)
+            frame = draft.stated_frame(_frame_word(value), number)
         elif key == "name":
             draft.name = value
         elif key == "object_id":
             draft.object_id = int(value) if value.isdecimal() and len(value) < 10 else None
-        else:
+        elif ":" in value:  # A day with no time is not a lift-off.
             try:
                 draft.origin, draft.elapsed = parse_date(value, draft.options.date_order), True
             except InputError:
                 draft.notes.append(f"The lift-off on line {number} is not a date and was not used.")
     return frame
+
+
+def _frame_word(text: str) -> str:
+    """The frame in a phrase such as `Earth-fixed (ECEF)`, if it names only one."""
+    if any(_names(text, frame) for frame in Frame):
+        return text
+    words = re.findall(r"\w+", text[:200])
+    named = {frame for frame in Frame for word in words if _names(word, frame)}
+    return named.pop() if len(named) == 1 else text
 
 
 def _choose_states(
