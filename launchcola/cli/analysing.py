@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from launchcola.cli.progress import progress_bar
+from launchcola.cli.window_options import option
 from launchcola.files.writing import write_text
 from launchcola.report.plain import printable
 from launchcola.report.writing import DEFAULT_FORMATS, FORMATS, parse_formats, write_reports
@@ -27,31 +28,33 @@ Out = Annotated[
     ),
 ]
 Formats = Annotated[
-    str,
+    str | None,
     typer.Option(
         metavar="LIST",
-        help=f"Reports to write: {', '.join(FORMATS)}, or all. result.json is always written.",
+        help=f"Reports to write: {', '.join(FORMATS)}, or all. By default the mission's own, or "
+        f"{','.join(DEFAULT_FORMATS)}. result.json is always written.",
     ),
 ]
-USUAL_FORMATS = ",".join(DEFAULT_FORMATS)
 
 _MOST_NAMES = 12
 
 
-@dataclass(frozen=True)
-class Destination:
-    directory: Path
-    formats: tuple[str, ...]
+def with_formats(mission: Mission, formats: str | None) -> Mission:
+    """The mission with its reports settled, so that a rerun writes the same ones."""
+    if formats is not None:
+        return replace(mission, formats=parse_formats(formats))
+    with option(f"{mission.source.name if mission.source else 'settings'}, formats"):
+        return replace(mission, formats=parse_formats(",".join(mission.formats or DEFAULT_FORMATS)))
 
 
-def destination(out: Path | None, formats: str, name: str) -> Destination:
+def destination(out: Path | None, name: str) -> Path:
     """Checked at once, so that a slip in it does not cost a long analysis."""
     from launchcola.mission.layout import fresh_directory
     from launchcola.mission.store import check_writable
 
-    chosen = Destination(out or fresh_directory(name), parse_formats(formats))
-    check_writable(chosen.directory)
-    return chosen
+    directory = out or fresh_directory(name)
+    check_writable(directory)
+    return directory
 
 
 def analyse(
@@ -75,7 +78,8 @@ def analyse(
 def deliver(
     results: Sequence[Result],
     scenario: Scenario,
-    to: Destination,
+    directory: Path,
+    formats: Sequence[str],
     changes: Sequence[str] = (),
 ) -> list[Path]:
     """Store the results and their reports, with any `changes` as changes.txt, then print them."""
@@ -85,11 +89,11 @@ def deliver(
     from launchcola.report.console import print_campaign, print_result
 
     def write(folder: Path) -> None:
-        write_reports(results, scenario, folder, to.formats)
+        write_reports(results, scenario, folder, formats)
         if changes:
             write_text(folder / "changes.txt", "\n".join(changes))
 
-    paths = publish(results, scenario, to.directory, write)
+    paths = publish(results, scenario, directory, write)
     console = Console()
     for result in results:
         print_result(result, console)

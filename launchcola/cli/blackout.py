@@ -7,18 +7,18 @@ from typing import Annotated
 
 import typer
 
-from launchcola.cli import mission_options as shared
 from launchcola.cli import trajectory_options as reading
 from launchcola.cli.analysing import (
-    USUAL_FORMATS,
     Formats,
     Out,
     analyse,
     deliver,
     destination,
     say_written,
+    with_formats,
 )
-from launchcola.cli.mission_options import absolute, option
+from launchcola.cli.catalog_options import Catalogs, Ephemerides, Satcat, ephemerides_from
+from launchcola.cli.window_options import Close, Duration, Target, option, window_from
 from launchcola.cli.work_options import Workers
 from launchcola.earth.time import Epoch, parse_duration
 from launchcola.errors import InputError
@@ -39,13 +39,10 @@ def blackout(
         list[Path],
         typer.Argument(metavar="TRAJECTORY...", help="A trajectory file for each body."),
     ],
-    catalog: Annotated[
-        list[Path],
-        typer.Option(metavar="FILE", help="Element sets, as OMM or TLE. May be repeated."),
-    ],
+    catalog: Catalogs,
     opens: Annotated[str, typer.Option("--open", metavar="UTC", help="When the window opens.")],
-    close: shared.Close = None,
-    duration: shared.Duration = None,
+    close: Close = None,
+    duration: Duration = None,
     range_km: Annotated[
         float | None, typer.Option("--range", metavar="KM", help="Radius of a keep-out sphere.")
     ] = None,
@@ -57,8 +54,8 @@ def blackout(
         str | None,
         typer.Option(metavar="PRESET|FILE", help="A rule set: faa-450, another preset or a file."),
     ] = None,
-    satcat: shared.Satcat = None,
-    ephemerides: shared.Ephemerides = None,
+    satcat: Satcat = None,
+    ephemerides: Ephemerides = None,
     fixed_in: Annotated[
         FixedIn, typer.Option(help="What the flight stays fixed in as lift-off moves.")
     ] = FixedIn.earth,
@@ -90,7 +87,7 @@ def blackout(
     radius_m: Annotated[
         float, typer.Option(metavar="METRES", help="Each body's hard-body radius.")
     ] = plan.BodyPlan.radius_m,
-    target: shared.Target = None,
+    target: Target = None,
     merge_rows: Annotated[
         bool, typer.Option("--merge-rows", help="Join one object's overlapping rows.")
     ] = False,
@@ -105,7 +102,7 @@ def blackout(
     resolution: Annotated[
         str, typer.Option(metavar="TIME", help="Reports round closures outward to this.")
     ] = "1s",
-    formats: Formats = USUAL_FORMATS,
+    formats: Formats = None,
     out: Out = None,
     workers: Workers = None,
     frame: reading.FrameOption = None,
@@ -131,7 +128,7 @@ def blackout(
 
     with option("--open"):
         start = Epoch.parse(opens)
-    window = shared.window_from(start, close, duration)
+    window = window_from(start, close, duration)
     with option("--target"):
         attempt = plan.Attempt(window, None if target is None else plan.time_in(window, target))
     with option("--resolution"):
@@ -150,13 +147,15 @@ def blackout(
     mission = plan.Mission(
         name=name,
         bodies=tuple(
-            plan.BodyPlan(body, absolute(path), options, radius_m, None, "", fixed_in.value, sigmas)
+            plan.BodyPlan(
+                body, _absolute(path), options, radius_m, None, "", fixed_in.value, sigmas
+            )
             for body, path in zip(_body_names(trajectories), trajectories, strict=True)
         ),
         catalog=plan.CatalogPlan(
-            tuple(map(absolute, catalog)),
-            absolute(satcat) if satcat else None,
-            shared.ephemerides_from(ephemerides),
+            tuple(map(_absolute, catalog)),
+            _absolute(satcat) if satcat else None,
+            ephemerides_from(ephemerides),
         ),
         rules=plan.RulesPlan(
             use=None if rules is None else _rule_set(rules),
@@ -173,9 +172,10 @@ def blackout(
         resolution_s=resolution_s,
         merge_rows=merge_rows,
     )
-    to = destination(out, formats, name or "blackout")
+    mission, directory = with_formats(mission, formats), destination(out, name or "blackout")
     scenario = read_inputs(mission)
-    say_written(deliver(analyse(mission, scenario, workers), scenario, to))
+    results = analyse(mission, scenario, workers)
+    say_written(deliver(results, scenario, directory, mission.formats))
 
 
 def _body_names(paths: Sequence[Path]) -> list[str]:
@@ -186,10 +186,17 @@ def _body_names(paths: Sequence[Path]) -> list[str]:
     return [f"{name} {number}" for number, name in enumerate(names, 1)]
 
 
+def _absolute(path: Path) -> str:
+    """So that a rerun finds it from anywhere. A link is kept: it may come to name a newer file."""
+    return str(path.absolute())
+
+
 def _rule_set(given: str) -> str:
     from launchcola.risk.rule_files import PRESETS
 
-    return given if given.lower() in PRESETS or not Path(given).is_file() else absolute(Path(given))
+    return (
+        given if given.lower() in PRESETS or not Path(given).is_file() else _absolute(Path(given))
+    )
 
 
 def _seconds(flag: str, text: str | None) -> float | None:

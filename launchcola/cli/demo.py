@@ -3,13 +3,13 @@
 import typer
 
 from launchcola.cli.analysing import (
-    USUAL_FORMATS,
     Formats,
     Out,
     analyse,
     deliver,
     destination,
     say_written,
+    with_formats,
 )
 from launchcola.cli.work_options import Workers
 
@@ -27,7 +27,7 @@ def register(app: typer.Typer) -> None:
     app.command()(demo)
 
 
-def demo(formats: Formats = USUAL_FORMATS, out: Out = None, workers: Workers = None) -> None:
+def demo(formats: Formats = None, out: Out = None, workers: Workers = None) -> None:
     """Screen Woodburn's flight against a synthetic catalogue, offline.
 
     The flight lasts 6 hours, the window 30 minutes, and the keep-out is 5 km.
@@ -36,9 +36,10 @@ def demo(formats: Formats = USUAL_FORMATS, out: Out = None, workers: Workers = N
     """
     from launchcola.mission.demonstration import demo_mission
 
-    to = destination(out, formats, "demo")
     mission, scenario = demo_mission()
-    say_written(deliver(analyse(mission, scenario, workers), scenario, to))
+    mission, directory = with_formats(mission, formats), destination(out, "demo")
+    results = analyse(mission, scenario, workers)
+    say_written(deliver(results, scenario, directory, mission.formats))
     attempt = mission.attempts[0]
     target = attempt.window.open + (attempt.target_s or 0.0)
-    print(_NEXT.format(directory=to.directory, target=target))
+    print(_NEXT.format(directory=directory, target=target))

@@ -6,17 +6,17 @@ from typing import Annotated
 
 import typer
 
-from launchcola.cli import mission_options as shared
 from launchcola.cli.analysing import (
-    USUAL_FORMATS,
     Formats,
     Out,
     analyse,
     deliver,
     destination,
     say_written,
+    with_formats,
 )
-from launchcola.cli.mission_options import absolute, option
+from launchcola.cli.catalog_options import Ephemerides, Satcat, ephemerides_from
+from launchcola.cli.window_options import Close, Duration, Target, option, window_from
 from launchcola.cli.work_options import Scheduler, Workers
 from launchcola.earth.time import Epoch, parse_duration
 from launchcola.errors import InputError
@@ -43,28 +43,28 @@ def rerun(
         str | None,
         typer.Option("--open", metavar="UTC", help="When a new window opens, in place of the old."),
     ] = None,
-    close: shared.Close = None,
-    duration: shared.Duration = None,
+    close: Close = None,
+    duration: Duration = None,
     window: Annotated[
         str | None,
         typer.Option(
             metavar="NAME", help="Keep only this window of a campaign, by name or number."
         ),
     ] = None,
-    target: shared.Target = None,
+    target: Target = None,
     catalog: Annotated[
         list[Path] | None,
         typer.Option(
             metavar="FILE", help="New element sets, in place of the old. May be repeated."
         ),
     ] = None,
-    satcat: shared.Satcat = None,
-    ephemerides: shared.Ephemerides = None,
+    satcat: Satcat = None,
+    ephemerides: Ephemerides = None,
     stored_inputs: Annotated[
         bool,
         typer.Option("--stored-inputs", help="Use the stored copies even of files that changed."),
     ] = False,
-    formats: Formats = USUAL_FORMATS,
+    formats: Formats = None,
     out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -89,11 +89,11 @@ def rerun(
         mission = only_window(mission, window)
     mission = _retargeted(_rescheduled(mission, delay, opens, close, duration), target)
     mission = replace(mission, catalog=_new_catalog(mission.catalog, catalog, satcat, ephemerides))
-    to = destination(out, formats, mission.name or "rerun")
+    mission, directory = with_formats(mission, formats), destination(out, mission.name or "rerun")
     mission, scenario = refresh_inputs(mission, result_dir, stored_inputs=stored_inputs)
     results = analyse(mission, scenario, workers, scheduler)
     changes = compare(before, results)
-    paths = deliver(results, scenario, to, change_lines(changes, None))
+    paths = deliver(results, scenario, directory, mission.formats, change_lines(changes, None))
     print("Changes from the earlier result\n")
     print("\n".join(change_lines(changes)))
     say_written(paths)
@@ -115,7 +115,7 @@ def _rescheduled(
     with option("--open"):
         start = old[0].open if opens is None else Epoch.parse(opens)
     if close is not None or duration is not None:
-        return in_window(mission, shared.window_from(start, close, duration))
+        return in_window(mission, window_from(start, close, duration))
     if len({each.duration_s for each in old}) > 1:
         raise InputError("the result's windows differ in length.", "Give --duration or --close.")
     return in_window(mission, Window(start, old[0].duration_s))
@@ -137,8 +137,8 @@ def _new_catalog(
     if old.synthetic and not files and (satcat or ephemerides):
         raise InputError("the result's catalogue is synthetic.", "Give a real one with --catalog.")
     return CatalogPlan(
-        tuple(map(absolute, files)) if files else old.files,
-        absolute(satcat) if satcat else old.satcat,
-        {**old.ephemerides, **shared.ephemerides_from(ephemerides)},
+        tuple(str(path.absolute()) for path in files) if files else old.files,
+        str(satcat.absolute()) if satcat else old.satcat,
+        {**old.ephemerides, **ephemerides_from(ephemerides)},
         None if files else old.synthetic,
     )

@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 from launchcola.cli.analysing import (
-    USUAL_FORMATS,
     Formats,
     Out,
     analyse,
     deliver,
     destination,
     say_written,
+    with_formats,
 )
 from launchcola.cli.work_options import Scheduler, Workers
 
@@ -29,7 +29,7 @@ def run(
         str | None,
         typer.Option(metavar="NAME", help="Analyse only this window, by name or number."),
     ] = None,
-    formats: Formats = USUAL_FORMATS,
+    formats: Formats = None,
     out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -45,6 +45,7 @@ def run(
     mission = read_mission(mission_file)
     if window is not None:
         mission = only_window(mission, window)
-    to = destination(out, formats, mission.name)
+    mission, directory = with_formats(mission, formats), destination(out, mission.name)
     scenario = read_inputs(mission)
-    say_written(deliver(analyse(mission, scenario, workers, scheduler), scenario, to))
+    results = analyse(mission, scenario, workers, scheduler)
+    say_written(deliver(results, scenario, directory, mission.formats))

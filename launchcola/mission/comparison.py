@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,8 @@ from launchcola.catalog.unscreened import Unscreened
 from launchcola.earth.time import Epoch
 from launchcola.launch.analysis import Conjunction
 from launchcola.mission.consistency import closed_by
+from launchcola.mission.plan import Mission
+from launchcola.mission.records import Malformed, decode, encode
 from launchcola.mission.result import Result
 from launchcola.numerics.intervals import Interval, complement, intersect, merge
 
@@ -33,8 +36,8 @@ class Span:
 class Changes:
     """`newly_closed` and `newly_open` are times; `new`, `gone` and `moved` are whole closures.
 
-    All five cover only `compared`, the times that both results analysed. `differences` name the
-    inputs and settings that are not the same.
+    All five cover only `compared`, the times that both results analysed. `unscreened` is the new
+    result's, and `differences` name the inputs and settings that are not the same.
     """
 
     compared: tuple[Span, ...]
@@ -46,15 +49,20 @@ class Changes:
     unchanged: int
     only_before: tuple[Span, ...]
     only_after: tuple[Span, ...]
+    unscreened: tuple[Unscreened, ...]
     newly_unscreened: tuple[Unscreened, ...]
     new_warnings: tuple[str, ...]
     differences: tuple[str, ...]
+    synthetic: bool
 
 
 def compare(before: Sequence[Result], after: Sequence[Result]) -> Changes:
     """The changes from one run to another. Either may have any number of windows."""
     origin = min(result.analysis.window.open for result in (*before, *after))
-    known = [merge(_window(result, origin) for result in side) for side in (before, after)]
+    known = [
+        merge(_window(result, origin) for result in side if not result.catalog.screened_nothing)
+        for side in (before, after)
+    ]
     common = intersect(*known)
     old, new = _Closures(before, origin, common), _Closures(after, origin, common)
 
@@ -63,8 +71,13 @@ def compare(before: Sequence[Result], after: Sequence[Result]) -> Changes:
 
     pairs = [(was, now) for was in old.closed for now in _touching(new.closed, was, SAME_S)]
     pairs += _jumped(old, new, pairs)
-    moved = sorted(pair for pair in pairs if not _same(*pair))
-    paired_old, paired_new = {was for was, _ in pairs}, {now for _, now in pairs}
+    paired_old = {was for was, _ in pairs}
+    # A closure that joins several is set against the whole run of them.
+    paired_new: dict[Interval, Interval] = {}
+    for was, now in sorted(pairs):
+        paired_new[now] = Interval(paired_new.get(now, was).start_s, was.end_s)
+    kept = {now for was, now in pairs if _same(was, now)}
+    moved = [(was, now) for now, was in sorted(paired_new.items()) if now not in kept]
     was_unscreened = {row.object_id for result in before for row in result.analysis.unscreened}
     unscreened = {row.object_id: row for result in after for row in result.analysis.unscreened}
     warned = {text for result in before for text in result.analysis.warnings}
@@ -76,12 +89,14 @@ def compare(before: Sequence[Result], after: Sequence[Result]) -> Changes:
         new=tuple(new.span(now) for now in new.closed if now not in paired_new),
         gone=tuple(old.span(was) for was in old.closed if was not in paired_old),
         moved=tuple((old.span(was), new.span(now)) for was, now in moved),
-        unchanged=len(pairs) - len(moved),
+        unchanged=len(kept),
         only_before=spans(_without(known[0], known[1])),
         only_after=spans(_without(known[1], known[0])),
+        unscreened=tuple(unscreened.values()),
         newly_unscreened=tuple(row for n, row in unscreened.items() if n not in was_unscreened),
         new_warnings=tuple(text for text in warnings if text not in warned),
         differences=tuple(_differences(before[0], after[0])),
+        synthetic=any(result.catalog.synthetic for result in (*before, *after)),
     )
 
 
@@ -194,10 +209,12 @@ def _described(result: Result) -> dict[str, Any]:
         "Earth orientation": result.earth_orientation,
         "bodies": ", ".join(result.bodies),
     }
-    bodies = result.settings.get("bodies")
-    for body in bodies if isinstance(bodies, list) else ():
-        described.update(_leaves(body, f"body {body['name']}"))
-    described.update(_leaves(result.settings.get("catalog", {}).get("synthetic"), "synthetic"))
+    with suppress(Malformed):
+        mission = decode(Mission, dict(result.settings))
+        for body in mission.bodies:
+            described.update(_leaves(encode(body), f"body {body.name}"))
+        if made_up := mission.catalog.synthetic:
+            described["synthetic catalogue"] = f"seed {made_up.seed} at {made_up.epoch}"
     return described
 
 
@@ -206,5 +223,5 @@ def _leaves(value: Any, prefix: str) -> Iterator[tuple[str, Any]]:
         for key, item in value.items():
             if key not in ("name", "trajectory"):
                 yield from _leaves(item, f"{prefix} {key}")
-    elif value is not None:
+    elif value not in (None, "", []) and value is not False:
         yield prefix, value

@@ -131,10 +131,6 @@ def _is_open(analysis: Analysis, liftoff_s: float) -> bool:
     return 0 <= liftoff_s <= analysis.window.duration_s and not closed
 
 
-def _screened_nothing(result: Result) -> bool:
-    return result.catalog.unscreened >= result.catalog.objects
-
-
 def _decide_within(result: Result, when: Epoch, opening: tuple[Epoch, Epoch] | None) -> Decision:
     analysis = result.analysis
     liftoff_s = min(when - analysis.window.open, analysis.window.duration_s)
@@ -151,7 +147,7 @@ def _decide_within(result: Result, when: Epoch, opening: tuple[Epoch, Epoch] | N
             and reach.start_s <= liftoff_s <= reach.end_s
         )
         verdict, reason = Verdict.NO_GO, _why_closed(analysis, liftoff_s, causes)
-    elif _screened_nothing(result):
+    elif result.catalog.screened_nothing:
         reason = "No object of the catalogue was screened over the whole span."
         return Decision(Verdict.CANNOT_SAY, when, reason, result, liftoff_s)
     else:
@@ -180,7 +176,7 @@ def _next_opening(results: Sequence[Result], when: Epoch) -> tuple[Epoch, Epoch]
     openings = (
         (result.analysis.window.open + start_s, result.analysis.window.open + end_s)
         for result in results
-        if not _screened_nothing(result)
+        if not result.catalog.screened_nothing
         for start_s, end_s in result.analysis.openings
         if _starts_later(result.analysis, start_s, when)
     )

@@ -11,6 +11,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from launchcola.catalog.entries import MAX_OBJECTS
 from launchcola.earth.frames import Frame
 from launchcola.earth.time import Epoch, parse_duration
 from launchcola.ephemeris.options import TrajectoryOptions
@@ -44,7 +45,7 @@ Sigma = Annotated[float, Field(ge=0)]
 
 class _Synthetic(Table):
     epoch: Time | None = None
-    count: Annotated[int, Field(ge=1, le=1_000_000)] = SyntheticPlan.count
+    count: Annotated[int, Field(ge=2, le=MAX_OBJECTS)] = SyntheticPlan.count
     seed: Annotated[int, Field(ge=0)] = SyntheticPlan.seed
 
 
@@ -107,6 +108,7 @@ class _File(Table):
     timezone: str | None = None
     resolution: str = "1s"
     merge_rows: bool = False
+    formats: list[str] = Field(default_factory=list)
     catalog: _Catalog
     rules: _Rules
     window: Annotated[list[_Window], Field(min_length=1)]
@@ -135,6 +137,7 @@ def read_mission(path: StrPath) -> Mission:
         timezone=timezone,
         resolution_s=resolution_s,
         merge_rows=file.merge_rows,
+        formats=tuple(file.formats),
         source=source.record,
     )
 
@@ -166,7 +169,7 @@ def _existing(source: Source, key: KeyPath, name: str) -> str:
         if name.startswith("~"):
             path = Path(name).expanduser()
         if path.is_file():
-            return str(path.resolve())
+            return str(path)
         beside = [other.name for other in path.parent.iterdir() if other.is_file()]
     except (OSError, ValueError, RuntimeError):
         beside = []

@@ -41,7 +41,7 @@ class BodyPlan:
 class SyntheticPlan:
     epoch: Epoch
     count: int = 30_000
-    seed: int = 1
+    seed: int = 1998
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,8 @@ class Attempt:
 class Mission:
     """Bodies, catalogue, rules and windows. `source` is the mission file, if there was one.
 
-    `notes` and `warnings` are passed on to every window's result.
+    `formats` are the reports for the commands to write, or empty for the usual ones. `notes` and
+    `warnings` are passed on to every window's result.
     """
 
     name: str
@@ -125,6 +126,7 @@ class Mission:
     timezone: str | None = None
     resolution_s: float = 1.0
     merge_rows: bool = False
+    formats: tuple[str, ...] = ()
     source: InputRecord | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -1,6 +1,6 @@
 """A stored result's settings and inputs, made ready to run again."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -45,7 +45,8 @@ def refresh_inputs(
         )
         for plan in mission.bodies
     )
-    rule_files = [record.path for record in stored.rules.sources]
+    lists = [record.path for record in stored.rules.sources[1:]]
+    rule_files = [mission.rules.use or "", *lists] if stored.rules.sources else []
     rules = make_rules(mission.rules) if files.reread(rule_files) else stored.rules
     catalog = _catalog(mission, before, stored.catalog, files)
     warnings = [*mission.warnings]
@@ -54,56 +55,44 @@ def refresh_inputs(
             f"{mission.source.name} has been edited since it was run. A rerun keeps the stored "
             "settings: use `launchcola run` to apply the edits."
         )
-    notes = (f"A rerun of the analysis made at {results[0].created}.", *files.notes())
+    notes = (f"A rerun of the analysis made at {results[0].created}.", *mission.notes, *files.notes)
     mission = replace(mission, notes=notes, warnings=tuple(dict.fromkeys(warnings)))
     return mission, Scenario(bodies, catalog, rules)
 
 
 class _Files:
-    """The earlier run's input files, as they are now."""
+    """The input files as they are now, against their records in the earlier result."""
 
     def __init__(self, records: Iterable[InputRecord], stored_inputs: bool) -> None:
+        self._recorded = {record.path: record.sha256 for record in records}
         self._stored_inputs = stored_inputs
-        self._records = {record.path: record for record in records if record.path}
-        self._digests: dict[str, str | None] = {}
-        self._used: dict[str, bool] = {}
-
-    def gone(self, path: str) -> bool:
-        return path in self._records and self._digest(path) is None
+        self.notes: dict[str, None] = {}
 
     def changed(self, path: str) -> bool:
-        return path in self._records and self._digest(path) not in (
-            None,
-            self._records[path].sha256,
-        )
+        """A link that now leads to another file has changed too."""
+        if not Path(path).is_file():
+            return False
+        now = read_source(path).record
+        return self._recorded.get(now.path) != now.sha256
 
     def reread(self, paths: Sequence[str], anyway: bool = False) -> bool:
         """Whether files that are read together must be read again."""
-        again = anyway or (not self._stored_inputs and any(map(self.changed, paths)))
-        for path in paths:
-            if again and self.gone(path):
-                raise InputError(
-                    "has gone, and is needed with another input that has changed.",
-                    "Put it back, or name what takes its place." if anyway else _USE_STORED,
-                    source=path,
-                )
-            self._used[path] = again
+        changed = list(filter(self.changed, paths))
+        gone = [path for path in paths if path and not Path(path).is_file()]
+        again = anyway or (bool(changed) and not self._stored_inputs)
+        if again and gone:
+            raise InputError(
+                "has gone, and is needed with another input that has changed.",
+                "Put it back, or name what takes its place." if anyway else _USE_STORED,
+                source=gone[0],
+            )
+        used = "its new content" if again else "the stored copy"
+        for names, fate in ((changed, "has changed since then"), (gone, "has gone or moved")):
+            self.notes |= dict.fromkeys(f"{Path(n).name} {fate}: {used} was used." for n in names)
         return again
-
-    def notes(self) -> Iterator[str]:
-        for path, again in self._used.items():
-            if self.gone(path):
-                yield f"{self._records[path].name} has gone or moved: the stored copy was used."
-            elif self.changed(path):
-                used = "its new content" if again else "the stored copy"
-                yield f"{self._records[path].name} has changed since then: {used} was used."
-
-    def _digest(self, path: str) -> str | None:
-        if path not in self._digests:
-            self._digests[path] = read_source(path).record.sha256 if Path(path).is_file() else None
-        return self._digests[path]
 
 
 def _catalog(mission: Mission, before: Mission, stored: Catalog, files: _Files) -> Catalog:
-    again = files.reread(mission.catalog.paths, anyway=mission.catalog != before.catalog)
+    kept = [path for path in mission.catalog.paths if path in before.catalog.paths]
+    again = files.reread(kept, anyway=mission.catalog != before.catalog)
     return make_catalog(mission.catalog) if again else stored

@@ -7,6 +7,7 @@ from launchcola.launch.window import Window
 from launchcola.mission.plan import Attempt, Mission
 from launchcola.numerics.intervals import Interval
 
+_TARGET_DROPPED = "The earlier target T-0 is outside the new window, so it was not kept."
 _CARRIED_OVER = (
     "The window has moved clear of the one that the trajectories were given for. Each keeps its "
     "valid part, counted from the new opening: check that this still holds."
@@ -41,15 +42,16 @@ def in_window(mission: Mission, window: Window) -> Mission:
         for attempt in mission.attempts
         if attempt.window.open <= window.close and window.open <= attempt.window.close
     ]
-    if not overlapped:
-        return _with_attempts(mission, (Attempt(window),), None)
-    old = min(overlapped, key=lambda attempt: abs(attempt.window.open - window.open))
-    shift_s = window.open - old.window.open
-    target_s = None if old.target_s is None else old.target_s - shift_s
-    if target_s is not None and not 0 <= target_s <= window.duration_s:
-        target_s = None
-    named = Window(window.open, window.duration_s, window.name or old.window.name)
-    return _with_attempts(mission, (Attempt(named, target_s),), shift_s)
+    shift_s = None
+    if overlapped:
+        old = min((a.window for a in overlapped), key=lambda each: abs(each.open - window.open))
+        shift_s = window.open - old.open
+        window = Window(window.open, window.duration_s, window.name or old.name)
+    targets = [a.window.open + a.target_s for a in mission.attempts if a.target_s is not None]
+    kept = [target - window.open for target in targets if window.open <= target <= window.close]
+    if targets and not kept:
+        mission = replace(mission, notes=(*mission.notes, _TARGET_DROPPED))
+    return _with_attempts(mission, (Attempt(window, kept[0] if kept else None),), shift_s)
 
 
 def _with_attempts(

@@ -31,6 +31,10 @@ class CatalogRecord:
     synthetic: bool = False
     unscreened: int = 0
 
+    @property
+    def screened_nothing(self) -> bool:
+        return self.unscreened >= self.objects
+
 
 @dataclass(frozen=True)
 class Result:

@@ -64,6 +64,11 @@ def _lines(changes: Changes, most: int | None) -> Iterator[str]:
         yield from section(heading, [f"{span.start} to {span.end}" for span in spans])
     yield from section("Inputs and settings that differ", changes.differences)
     yield from section("New warnings", changes.new_warnings)
+    if unscreened := [row.object_id for row in changes.unscreened]:
+        heading = f"Unscreened in the new result: {counted(len(unscreened), 'object')}"
+        yield from section(heading, [numbers_text(unscreened)])
+    if changes.synthetic:
+        yield from ("A SYNTHETIC catalogue is compared: its objects are made up.", "")
 
 
 def _total(spans: Sequence[Span]) -> str:

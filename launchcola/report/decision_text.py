@@ -41,8 +41,8 @@ def decision_record(decision: Decision, results: Sequence[Result]) -> dict[str, 
         "window": result.analysis.window if result else None,
         "closure": closure,
         "causes": decision.causes,
-        "margin_before_s": decision.before_s,
-        "margin_after_s": decision.after_s,
+        "margin_before_s": 0.0 if closure else decision.before_s,
+        "margin_after_s": 0.0 if closure else decision.after_s,
         "next_opening": decision.next_opening,
         "synthetic": any(each.catalog.synthetic for each in concerned),
         "unscreened": _once(row for each in concerned for row in each.analysis.unscreened),
@@ -87,26 +87,24 @@ def _length(seconds: float, up: bool = False) -> str:
 
 
 def _grounds(decision: Decision, result: Result) -> Iterator[tuple[str, str]]:
-    window = result.analysis.window
+    window, when = result.analysis.window, decision.when
     if decision.closure:
-        yield "Closure", closed_text(*(window.open + edge for edge in decision.closure))
-    elif not decision:
-        return
-    causes = sorted(decision.causes, key=lambda row: row.min_range_km)
-    yield from (("Cause", cause_text(row)) for row in causes[:MOST_CAUSES])
-    if len(causes) > MOST_CAUSES:
-        yield "Cause", f"and {len(causes) - MOST_CAUSES:,} more"
-    other = "other " * bool(decision.closure)
-    if decision.before_s is None:
-        since = _length(decision.when - window.open)
-        yield "Before", f"no {other}closure since the window opened, {since} earlier"
-    else:
-        yield "Before", f"{_length(decision.before_s)} since the last {other}closure ended"
-    if decision.after_s is None:
-        until = _length(window.close - decision.when)
-        yield "After", f"no {other}closure until the window closes, {until} later"
-    else:
-        yield "After", f"{_length(decision.after_s)} until the next closure starts"
+        start, end = (window.open + edge_s for edge_s in decision.closure)
+        yield "Closure", closed_text(start, end)
+        causes = sorted(decision.causes, key=lambda row: row.min_range_km)
+        yield from (("Cause", cause_text(row)) for row in causes[:MOST_CAUSES])
+        if len(causes) > MOST_CAUSES:
+            yield "Cause", f"and {len(causes) - MOST_CAUSES:,} more"
+        since, until = _length(when - start, up=True), _length(end - when, up=True)
+        yield "Margin", f"none: the closure starts {since} earlier and ends {until} later"
+    elif decision:
+        before = f"no closure since the window opened, {_length(when - window.open)} earlier"
+        after = f"no closure until the window closes, {_length(window.close - when)} later"
+        if decision.before_s is not None:
+            before = f"{_length(decision.before_s)} since the last closure ended"
+        if decision.after_s is not None:
+            after = f"{_length(decision.after_s)} until the next closure starts"
+        yield from (("Margin before", before), ("Margin after", after))
 
 
 def _next_opening(decision: Decision, results: Sequence[Result]) -> str:
@@ -130,8 +128,9 @@ def _window_text(result: Result) -> str:
 
 def _cautions(result: Result) -> Iterator[tuple[str, str]]:
     catalog, unscreened = result.catalog, result.analysis.unscreened
-    made = f"; analysed {result.created.iso(0, 'down')}" if result.created else ""
-    yield "Rules", result.rules + made
+    if result.created:
+        yield "Analysed", result.created.iso(0, "down")
+    yield "Rules", result.rules
     size = counted(catalog.objects, "SYNTHETIC object" if catalog.synthetic else "object")
     age = catalog.median_age_days
     yield "Catalogue", size + ("" if age is None else f", median age {age:.1f} days")

@@ -7,6 +7,7 @@ from launchcola.catalog.unscreened import Unscreened
 from launchcola.files.reading import InputRecord
 from launchcola.mission.comparison import compare
 from launchcola.mission.decision import decide
+from launchcola.mission.result import CatalogRecord
 from tests.mission.hand_made import OPENS, result, stored
 
 quarters = st.lists(st.tuples(st.integers(0, 400), st.integers(1, 30)), max_size=10).map(
@@ -51,8 +52,14 @@ def test_an_instantaneous_window_that_closes_is_reported():
 
 def test_two_closures_that_join_are_not_called_gone():
     changes = compare([result([(10, 11), (12, 13)])], [result([(10, 13)])])
-    assert (len(changes.moved), changes.gone) == (2, ())
+    assert (len(changes.moved), changes.gone) == (1, ())
     assert seconds(changes.newly_closed) == [(11, 12)]
+
+
+def test_a_result_that_screened_nothing_opens_nothing():
+    blind = result(catalog=CatalogRecord(3, 1.0, 1.0, "", unscreened=3))
+    changes = compare([result([(10, 11)])], [blind])
+    assert (changes.newly_open, seconds(changes.only_before)) == ((), [(0, 100)])
 
 
 def test_a_campaign_is_compared_with_a_single_window():
