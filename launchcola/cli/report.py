@@ -7,7 +7,7 @@ from typing import Annotated, cast
 import typer
 
 from launchcola.cli.analysing import say_written
-from launchcola.cli.mission_options import option
+from launchcola.cli.window_options import option
 from launchcola.errors import InputError
 from launchcola.report.writing import FORMATS, parse_formats, write_reports
 

@@ -1,6 +1,7 @@
 """Times as reports print them: on a grid of UTC, whatever fraction the window opens on."""
 
 from datetime import date, datetime
+from functools import lru_cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from launchcola.earth.time import Epoch, parse_duration
@@ -68,7 +69,9 @@ class Clock:
         return self.down(round(start_s * NS)), self.up(round(end_s * NS))
 
     def iso(self, instant: int) -> str:
-        return self._epoch(instant).iso(self._digits_for(instant))
+        second, part = divmod(self.window.open.tai_ns + instant, NS)
+        decimals = f"{part:09d}".rstrip("0").ljust(self.digits, "0")
+        return f"{_whole_second(second)}{'.' * bool(decimals)}{decimals}Z"
 
     def utc(self, instant: int) -> str:
         """The time of day, marked `+1d` if it falls on the day after the window opens."""
@@ -97,8 +100,10 @@ class Clock:
     def _epoch(self, instant: int) -> Epoch:
         return Epoch(self.window.open.tai_ns + instant)
 
-    def _digits_for(self, instant: int) -> int:
-        return max(self.digits, _digits(self.window.open.tai_ns + instant))
+
+@lru_cache(maxsize=1 << 15)
+def _whole_second(tai_s: int) -> str:
+    return Epoch(tai_s * NS).iso(0).removesuffix("Z")
 
 
 def _digits(nanoseconds: int) -> int:

@@ -9,7 +9,8 @@ from importlib.resources import files
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from launchcola.numerics.arrays import Floats
 from launchcola.report.colours import LAND, MUTED
@@ -34,10 +35,9 @@ def draw_map(axes: Axes) -> None:
         for turn in (-360, 0, 360)
         if ring[:, 0].min() + turn < 180 and ring[:, 0].max() + turn > -180
     ]
-    fills = [LAND if _is_clockwise(ring) else "white" for ring in rings]
-    axes.add_collection(
-        PolyCollection(rings, facecolors=fills, edgecolors="#a9a79e", linewidths=0.4, zorder=0.4)
-    )
+    land = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+    outline = PathPatch(land, facecolor=LAND, edgecolor="#a9a79e", linewidth=0.4, zorder=0.4)
+    axes.add_artist(outline).set_in_layout(False)
     longitudes, latitudes = range(-180, 181, 60), range(-90, 91, 30)
     axes.set_xticks(longitudes, [_degrees(east, "WE") for east in longitudes])
     axes.set_yticks(latitudes, [_degrees(north, "SN") for north in latitudes])
@@ -58,10 +58,6 @@ def split_at_date_line(longitude_deg: Floats, latitude_deg: Floats) -> tuple[Flo
         np.insert(longitude_deg, places, np.column_stack([edge, gap, -edge]).ravel()),
         np.insert(latitude_deg, places, np.column_stack([crossing, gap, crossing]).ravel()),
     )
-
-
-def _is_clockwise(ring: Floats) -> bool:
-    return bool(np.sum(np.diff(ring[:, 0]) * (ring[1:, 1] + ring[:-1, 1])) > 0)
 
 
 def _degrees(angle: int, sides: str) -> str:

@@ -61,7 +61,7 @@ def ground_track_figure(
         met_s = _flight_times(flown)
         east, north = _on_ground(_earth_fixed(flown, window.open, met_s, liftoff_s))
         axes.plot(*split_at_date_line(east, north), **_body_line(bodies, place))
-        start = "Start of the table" if place == len(bodies) - 1 else ""
+        start = "Start" if place == len(bodies) - 1 else ""
         axes.plot(east[0], north[0], "*", ms=11, mec="white", c=colours.INK, label=start, zorder=6)
     if subject:
         time_s = liftoff_s + _flight_times(subject.body)
@@ -98,6 +98,7 @@ def altitude_figure(result: Result, scenario: Scenario) -> Figure:
     if highest_km > _LOG_SCALE_ABOVE_KM:
         edges_km = np.geomspace(100, 1.5 * highest_km, _SHELLS + 1)
         axes.set_yscale("log")
+        axes.minorticks_off()
     density = objects_per_km(scenario.catalog, edges_km)
     most = max(density.max(), 1e-3)
     last_s = max(*(body.trajectory.span.end_s for body in bodies), 1.0)
@@ -187,7 +188,7 @@ def _body_line(bodies: Sequence[Body], place: int) -> dict[str, Any]:
 
 def _mark(axes: Axes, rows: Sequence[Conjunction], x: Floats, y: Floats) -> None:
     classes = np.array([class_name(row.object_kind) for row in rows])
-    size = 5.5 if len(rows) < 400 else 3.0
+    size = 7.0 if len(rows) < 30 else 5.0 if len(rows) < 1000 else 3.2
     names, counts = np.unique(classes, return_counts=True)
     # The rarest class is drawn last, so that it is not buried.
     for name in names[np.argsort(-counts)]:

@@ -25,7 +25,7 @@ _TOP, _BOTTOM = A4[1] - 40, 60.0
 _TABLE_PT = 7.5
 _PAD = 4.0
 _LEAST_LOOSE = 130.0
-_IMAGE_DPI = 250
+_IMAGE_DPI = 240
 
 
 def wrap(text: str, room_pt: float, size_pt: float = TEXT_PT, bold: bool = False) -> list[str]:
@@ -65,7 +65,7 @@ class Pages:
         """One line, cut to the room."""
         text = fonts.shorten(pdf_text.settable(text), room_pt, size_pt, bold)
         self.canvas.setFillColor(colour)
-        self._draw(x, y, text, size_pt, bold)
+        self._draw(y, [(x, text)], size_pt, bold)
 
     def centre(self, x: float, y: float, text: str, size_pt: float, colour: str) -> None:
         """Bold capitals, centred on a point."""
@@ -140,12 +140,13 @@ class Pages:
         size_pt, widths, loose = _fit(table, rows, width)
 
         def draw(cells: Sequence[str], bold: bool = False) -> None:
-            x = left
+            x, placed = left, []
             self.canvas.setFillColor(INK)
             for cell, side, room in zip(cells, table.sides, widths, strict=True):
                 shift = room - 2 * _PAD - fonts.width_pt(cell, size_pt, bold) if side == ">" else 0
-                self._draw(x + _PAD + shift, self.y - 9.2, cell, size_pt, bold)
+                placed.append((x + _PAD + shift, cell))
                 x += room
+            self._draw(self.y - 9.2, placed, size_pt, bold)
 
         def header() -> None:
             draw(table.header, bold=True)
@@ -177,10 +178,10 @@ class Pages:
         self.canvas.save()
         return self._file.getvalue()
 
-    def _draw(self, x: float, y: float, text: str, size_pt: float, bold: bool) -> None:
-        if text:
-            self._font_notes |= pdf_text.font_notes(text)
-            pdf_text.draw(self.canvas, x, y, text, size_pt, bold)
+    def _draw(self, y: float, cells: list[tuple[float, str]], size_pt: float, bold: bool) -> None:
+        if cells := [cell for cell in cells if cell[1]]:
+            self._font_notes |= pdf_text.font_notes("".join(text for _, text in cells))
+            pdf_text.draw(self.canvas, y, cells, size_pt, bold)
 
 
 def _fit(table: Table, rows: list[list[str]], width: float) -> tuple[float, list[float], int]:

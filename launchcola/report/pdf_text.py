@@ -1,5 +1,6 @@
 """Text for the PDF, in whichever font has each character."""
 
+from collections.abc import Iterable
 from functools import cache
 from itertools import groupby
 from typing import Any
@@ -41,16 +42,20 @@ def font_notes(text: str) -> set[str]:
     return notes | {VIEWER_FONT_NOTE for name, _ in _VIEWER_FONTS if name in used}
 
 
-def draw(canvas: Any, x: float, y: float, text: str, size_pt: float, bold: bool = False) -> None:
-    """Draw settable text."""
-    line = canvas.beginText(x, y)
-    if text.isascii():
+def draw(
+    canvas: Any, y: float, cells: Iterable[tuple[float, str]], size_pt: float, bold: bool = False
+) -> None:
+    """Draw pieces of settable text along one line, each from its own x."""
+    line, in_use = canvas.beginText(), None
+    for x, text in cells:
+        line.setTextOrigin(x, y)
         runs = [(_font_for(" ", bold), text)]
-    else:
-        runs = [(font, "".join(run)) for font, run in groupby(text, lambda c: _font_for(c, bold))]
-    for font, run in runs:
-        line.setFont(font, size_pt)
-        line.textOut(run)
+        if not text.isascii():
+            runs = [(f, "".join(run)) for f, run in groupby(text, lambda c: _font_for(c, bold))]
+        for font, run in runs:
+            if font != in_use:
+                line.setFont(in_use := font, size_pt)
+            line.textOut(run)
     canvas.drawText(line)
 
 

@@ -11,6 +11,8 @@ _UNPRINTABLE = re.compile(
 
 def printable(text: str) -> str:
     """One line that cannot move a cursor or turn its neighbours round."""
+    if text.isprintable():
+        return text
     return _UNPRINTABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
 
 

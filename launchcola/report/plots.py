@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure
 
 from launchcola.mission.result import Result, Scenario
+from launchcola.report.least_range_plot import least_range_figure
 from launchcola.report.map_plots import altitude_figure, ground_track_figure
-from launchcola.report.range_plots import least_range_figure, range_curve_figure, region_figure
+from launchcola.report.range_plots import range_curve_figure, region_figure
 from launchcola.report.subject import subject_of
 
 

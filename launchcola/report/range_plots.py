@@ -1,4 +1,4 @@
-"""Range against lift-off and against MET, and the closed region that makes a blackout."""
+"""One object's range against MET, and the closed region that makes a blackout."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,68 +7,16 @@ from matplotlib.figure import Figure
 from launchcola.errors import InputError
 from launchcola.launch.analysis import Conjunction
 from launchcola.launch.curves import closed_region, range_curve
-from launchcola.launch.least_range import least_range_curve
 from launchcola.mission.result import Result, Scenario
 from launchcola.report import colours, strips, style
 from launchcola.report.clock import Clock
 from launchcola.report.frame import result_figure
-from launchcola.report.schedule import Schedule
 from launchcola.report.subject import Subject, subject_of
 from launchcola.risk.keepout import KeepOut
-from launchcola.risk.rules import EXEMPT
 
-# A higher ceiling takes in many more objects, and shows little that bears on a closure.
-_CEILING_RATIO = 2.5
-_MOST_CEILING_KM = 50.0
+_LEAST_DRAWN_KM = 0.001
 _RANGE = "Minimum possible range (km)"
 _MET = "Mission elapsed time"
-
-
-def least_range_figure(
-    result: Result, scenario: Scenario, ceiling_km: float | None = None
-) -> Figure:
-    """The least range to any screened object against lift-off, as far as `ceiling_km`."""
-    window, rules = result.analysis.window, scenario.rules
-    assignment = rules.assign(scenario.catalog)
-    used = [assignment.rules[at] for at in np.unique(assignment.rule_of) if at != EXEMPT]
-    keep_outs = sorted({rule.keep_out for rule in used}, key=lambda shape: shape.semi_axes_km)
-    if ceiling_km is None:
-        sizes_km = [min(shape.semi_axes_km) for shape in keep_outs] or [5.0]
-        ceiling_km = max(min(_CEILING_RATIO * max(sizes_km), _MOST_CEILING_KM), 1.2 * min(sizes_km))
-    if not 0 < ceiling_km <= 2000:
-        raise InputError(f"the ceiling cannot be {ceiling_km:g} km.", "Give one up to 2000 km.")
-    screened = scenario.catalog.take(assignment.rule_of != EXEMPT)
-    curve = least_range_curve(scenario.bodies, screened, window, ceiling_km, rules.floor_km)
-
-    about = (
-        f"The closest that any object with a rule comes during the flight. Along the top edge, "
-        f"none comes within {ceiling_km:g} km."
-    )
-    figure = result_figure(result, "Least range against lift-off time", about, 3.9)
-    strip, axes = figure.subplots(2, sharex=True, height_ratios=[1, 11])
-    crowded = strips.is_crowded(result.analysis.blackouts, window.duration_s)
-    span_s = window.duration_s
-    strips.draw_window(strip, Schedule(result), (0, 1), span_s if crowded else None, 1.0)
-    strips.name_rows(strip, [0.5], ["Closed"])
-    strip.set_ylim(0, 1)
-    strip.spines["bottom"].set_visible(False)
-    strip.tick_params(bottom=False)
-    range_km = np.minimum(curve.range_km, ceiling_km)
-    for start_s, end_s in result.analysis.uncovered:
-        range_km[(start_s <= curve.liftoff_s) & (curve.liftoff_s <= end_s)] = np.nan
-    liftoff_s, range_km = strips.envelope(curve.liftoff_s, range_km)
-    marker = "" if span_s else "o"
-    axes.plot(liftoff_s, range_km, lw=0.6, marker=marker, label="Least range", clip_on=False)
-    for place, shape in enumerate(s for s in keep_outs if min(s.semi_axes_km) < ceiling_km):
-        line = style.LINE_STYLES[1 + place % 3]
-        name = str(shape).partition(" (")[0]
-        name += ", least semi-axis" * (len(set(shape.semi_axes_km)) > 1)
-        axes.axhline(min(shape.semi_axes_km), color=colours.CLOSED, lw=1.1, ls=line, label=name)
-    axes.set(ylim=(0, ceiling_km), ylabel="Least range (km)")
-    strips.utc_axis(axes, window)
-    handles, labels = axes.get_legend_handles_labels()
-    style.add_legend(strip, 4, handles=handles, labels=labels)
-    return figure
 
 
 def range_curve_figure(
@@ -83,8 +31,9 @@ def range_curve_figure(
     whole, *near = figure.subplots(
         1, 1 + bool(subject.rows), squeeze=False, width_ratios=[1.7, 1][: 1 + bool(subject.rows)]
     )[0]
-    whole.plot(curve.met_s, np.maximum(curve.range_km, 0.01), lw=1.0)
+    whole.plot(curve.met_s, np.maximum(curve.range_km, _LEAST_DRAWN_KM), lw=1.0)
     whole.set(yscale="log", ylabel=_RANGE)
+    whole.minorticks_off()
     if np.isnan(curve.range_km).all():
         whole.set_ylim(1, 1000)
         whole.text(
@@ -93,7 +42,9 @@ def range_curve_figure(
     if subject.rule:
         _draw_threshold(whole, subject.rule.keep_out)
     if subject.rows:
-        closest = [(row.min_range_met_s, max(row.min_range_km, 0.01)) for row in subject.rows]
+        closest = [
+            (row.min_range_met_s, max(row.min_range_km, _LEAST_DRAWN_KM)) for row in subject.rows
+        ]
         whole.plot(*np.array(closest).T, **style.POINT, label="Closest approach")
         _draw_dip(near[0], result, scenario, subject)
     strips.elapsed_axis(whole, max(subject.body.trajectory.span.end_s, 1.0), _MET, most=8)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.patches import Rectangle
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path
 
 from launchcola.launch.window import Window
 from launchcola.numerics.arrays import Floats
@@ -16,22 +16,23 @@ from launchcola.report.clock import NS, Clock
 from launchcola.report.schedule import Schedule
 
 # No closure is drawn thinner than this.
-HAIRLINE_PT = 0.9
+HAIRLINE_PT = 0.65
 # About as many hairlines as fit across a plot.
-COLUMNS = 640
+COLUMNS = 920
 UNCOVERED: dict[str, Any] = {"facecolor": colours.UNCOVERED, "edgecolor": "white", "hatch": "////"}
 
+_SHARE_BARS = 240
 _TICK_STEPS_S = (
     *(0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
     *(60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200),
 )
 
 
-def is_crowded(blackouts: Sequence[Interval], span_s: float) -> bool:
-    """Whether widening each blackout to a hairline would blacken a quarter of the strip unduly."""
-    half_s = span_s / COLUMNS / 2
-    drawn_s = total_s((start_s - half_s, end_s + half_s) for start_s, end_s in blackouts)
-    return drawn_s - total_s(blackouts) > 0.25 * span_s
+def is_crowded(blackouts: Sequence[Interval], span_s: float, rows: int = 1) -> bool:
+    """Whether widening each blackout to a hairline would blacken a fifth of the strip unduly."""
+    half_s = span_s / rows / COLUMNS / 2
+    hairlines = (((a + b) / 2 - half_s, (a + b) / 2 + half_s) for a, b in blackouts)
+    return total_s([*blackouts, *hairlines]) - total_s(blackouts) > 0.2 * span_s
 
 
 def closed_shares(blackouts: Sequence[Interval], edges_s: Floats) -> Floats:
@@ -65,16 +66,15 @@ def draw_closures(
     if crowded_span_s:
         marks = merge(blackouts, crowded_span_s / COLUMNS)
     colour = colours.PARTLY_CLOSED if crowded_span_s else colours.CLOSED
-    boxes = [[(a, low), (a, high), (b, high), (b, low)] for a, b in marks]
-    hairlines = [[((a + b) / 2, low), ((a + b) / 2, high)] for a, b in marks]
-    axes.add_collection(
-        PolyCollection(boxes, facecolors=colour, linewidths=0, zorder=2, snap=False)
-    )
-    axes.add_collection(
-        LineCollection(hairlines, colors=colour, linewidths=HAIRLINE_PT, zorder=2, clip_on=False)
-    )
+    # One path for all the boxes and one for all the hairlines keep thousands quick to draw.
+    boxes = np.array([[(a, low), (a, high), (b, high), (b, low)] for a, b in marks])
+    hairlines = np.array([[((a + b) / 2, low), ((a + b) / 2, high)] for a, b in marks])
+    look: dict[str, Any] = {"color": colour, "zorder": 2, "snap": True, "clip_on": False}
+    axes.add_artist(PathPatch(Path.make_compound_path_from_polys(boxes), lw=0, **look))
+    lines = Path(hairlines.reshape(-1, 2), [Path.MOVETO, Path.LINETO] * len(marks))
+    axes.add_artist(PathPatch(lines, lw=HAIRLINE_PT, fill=False, **look))
     if crowded_span_s:
-        edges_s = np.linspace(0, crowded_span_s, COLUMNS // 2 + 1)
+        edges_s = np.linspace(0, crowded_span_s, _SHARE_BARS + 1)
         heights = low + (high - low) * closed_shares(blackouts, edges_s)
         axes.stairs(
             heights, edges_s, baseline=low, fill=True, color=colours.CLOSED, linewidth=0, zorder=3
@@ -105,8 +105,12 @@ def draw_window(
     for span in analysis.uncovered:
         draw_box(axes, span if span.duration_s else extent, rows, zorder=4, **UNCOVERED)
     if target_s is not None and 0 <= target_s <= analysis.window.duration_s:
-        axes.plot([target_s] * 2, rows, color=colours.INK, lw=1.0, ls=(0, (2, 1.5)), zorder=5)
-        axes.plot(target_s, rows[1], marker=7, ms=7, color=colours.INK, zorder=7, clip_on=False)
+        draw_target(axes, target_s, rows)
+
+
+def draw_target(axes: Axes, target_s: float, rows: tuple[float, float]) -> None:
+    axes.plot([target_s] * 2, rows, color=colours.INK, lw=1.0, ls=(0, (2, 1.5)), zorder=5)
+    axes.plot(target_s, rows[1], marker=7, ms=7, color=colours.INK, zorder=7, clip_on=False)
 
 
 def name_rows(axes: Axes, heights: Any, names: Sequence[str]) -> None:
@@ -118,9 +122,9 @@ def name_rows(axes: Axes, heights: Any, names: Sequence[str]) -> None:
 
 def envelope(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """A long curve cut down to the range of its values in each column, so that no peak is lost."""
-    if len(x) <= 8 * COLUMNS:
+    if len(x) <= 6 * COLUMNS:
         return x, y
-    firsts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], 3 * COLUMNS, endpoint=False)))
+    firsts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], 2 * COLUMNS, endpoint=False)))
     extremes = np.column_stack([np.fmax.reduceat(y, firsts), np.fmin.reduceat(y, firsts)])
     lasts = np.append(firsts[1:], len(x)) - 1
     points = np.column_stack([y[firsts], extremes, y[lasts]])

@@ -7,14 +7,15 @@ mathematics; pass names through `label` where they become tick labels or must be
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
@@ -53,6 +54,11 @@ class ReportFigure(Figure):
         return axes
 
     def draw(self, renderer: RendererBase) -> None:
+        self.style_text(viewer_fonts=not isinstance(renderer, RendererAgg))
+        super().draw(renderer)
+
+    def style_text(self, viewer_fonts: bool = False) -> None:
+        """With `viewer_fonts`, name a generic family too, for a viewer that lacks ours."""
         for axes in self.axes:
             for axis in (axes.xaxis, axes.yaxis):
                 if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
@@ -65,11 +71,10 @@ class ReportFigure(Figure):
             text.set_text(words)
             text.set_parse_math(False)
             text.set_usetex(False)
-            text.set_fontfamily([*fonts.families(words), "sans-serif"])
+            text.set_fontfamily(fonts.families(words) + ["sans-serif"] * viewer_fonts)
         for text in self.texts:
             if text.get_gid() == _FONT_NOTE:
                 text.set_text(fonts.NO_FONT_NOTE if spelled_out else "")
-        super().draw(renderer)
 
 
 def new_figure(
@@ -160,23 +165,45 @@ def label(text: str, room_pt: float = 200.0, size_pt: float = TEXT_PT, bold: boo
 
 def save_figure(figure: Figure, path: StrPath) -> Path:
     """Write a PNG or SVG file atomically, by the path's suffix. SVG keeps its text as text."""
-    path = Path(path)
-    kind = path.suffix.lower().removeprefix(".")
-    if kind not in ("png", "svg"):
-        raise InputError("a plot is written as PNG or SVG.", "End its name in .png or .svg.",
-                         source=str(path))  # fmt: skip
-    with atomic_file(path) as file:
-        file.write(render(figure, kind))
-    return path
+    return save_copies(figure, [Path(path)])[0]
 
 
-def render(figure: Figure, kind: str) -> bytes:
-    """The bytes of a "png" or "svg" file. The same figure always gives the same bytes."""
+def save_copies(figure: Figure, paths: list[Path]) -> list[Path]:
+    """As `save_figure` for each path. The same figure always gives the same bytes."""
+    for path in paths:
+        if path.suffix.lower() not in (".png", ".svg"):
+            remedy = "End its name in .png or .svg."
+            raise InputError("a plot is written as PNG or SVG.", remedy, source=str(path))
+    with _laid_out(figure):
+        for path in paths:
+            with atomic_file(path) as file:
+                file.write(_render(figure, path.suffix.lower()[1:]))
+    return paths
+
+
+@contextmanager
+def _laid_out(figure: Figure) -> Iterator[None]:
+    """Lay a figure out once. Left to itself, matplotlib would draw it twice for every file."""
+    engine = figure.get_layout_engine()
+    if isinstance(figure, ReportFigure):
+        figure.style_text()
+    if engine:
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    try:
+        yield
+    finally:
+        figure.set_layout_engine(engine)
+
+
+def _render(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "launchcola", "savefig.bbox": None}
-    metadata = {"Software": None} if kind == "png" else {"Date": None, "Creator": None}
+    options: dict[str, Any] = {"metadata": {"Date": None, "Creator": None}}
+    if kind == "png":
+        options = {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}}
     with matplotlib.rc_context(settings):
-        figure.savefig(buffer, format=kind, dpi=figure.dpi, facecolor="white", metadata=metadata)
+        figure.savefig(buffer, format=kind, dpi=figure.dpi, facecolor="white", **options)
     if kind == "png":
         return buffer.getvalue()
     # The viewer draws an SVG file's text with fonts of its own, so it gets the real characters.

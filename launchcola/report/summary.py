@@ -168,7 +168,8 @@ def unscreened_label(object_id: int, name: str) -> str:
 
 def _gist(reason: str) -> str:
     """A reason without the times, lines and speeds that make each one unique."""
-    return _FIGURES.sub("...", printable(reason))
+    reason = _FIGURES.sub("...", printable(reason))
+    return re.sub(r",? (between|from|after|before|at) \.\.\..*", " (part of the span)", reason)
 
 
 def target(schedule: Schedule) -> Target | None:

@@ -13,6 +13,7 @@ from launchcola.launch.analysis import RiskCurve
 from launchcola.mission.result import Result
 from launchcola.report import colours, strips, style, summary
 from launchcola.report.clock import NS
+from launchcola.report.folding import draw_folded, fold
 from launchcola.report.lanes import LaneKind, lanes_of
 from launchcola.report.plain import length_text
 from launchcola.report.schedule import Schedule
@@ -23,6 +24,7 @@ _LANE_IN = 0.27
 _MAIN_ROWS = 2.4
 _RISK_IN = 1.6
 _LIST_IN = 0.36
+_FOLD_IN = 0.22
 
 
 def timeline_figure(
@@ -47,6 +49,9 @@ def timeline_figure(
     strips_in = _LANE_IN * (_MAIN_ROWS + len(by_lane) + 1.0)
     risk = analysis.risk if analysis.risk and analysis.risk.liftoff_s else None
     heights_in = [strips_in, *[_RISK_IN * (0.7 if bare else 1)] * bool(risk)]
+    crowded = strips.is_crowded(analysis.blackouts, window.duration_s)
+    folds = fold(window) if crowded and not bare else []
+    heights_in += [_FOLD_IN * len(folds) + 0.75] * bool(folds)
     listed = bool(schedule.openings and analysis.blackouts and not bare)
     heights_in += [_LIST_IN] * listed
     subtitle = f"{summary.window_text(result)}. Rules: {result.rules}.\n{summary.headline(result)}"
@@ -54,7 +59,8 @@ def timeline_figure(
     axes, *below = figure.subplots(len(heights_in), squeeze=False, height_ratios=heights_in)[:, 0]
     if listed:
         _list_openings(below.pop(), schedule)
-    crowded = strips.is_crowded(analysis.blackouts, window.duration_s)
+    if folds:
+        draw_folded(below.pop(), schedule, folds)
     crowded_span_s = window.duration_s if crowded else None
     strips.draw_window(axes, schedule, (0.15, _MAIN_ROWS), crowded_span_s, 1.0)
     for place, spans in enumerate(by_lane.values()):

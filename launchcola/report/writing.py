@@ -62,11 +62,11 @@ def write_reports(
 
         paths.append(_write(folder / "closures.txt", sheet_text(results, resolution_s).encode()))
     if kinds := _image_kinds(formats):
-        from launchcola.report.style import save_figure
+        from launchcola.report.style import save_copies
 
         geometry = scenario if "plots" in formats else None
         for name, figure in _figures(results, geometry, resolution_s, lanes):
-            paths += [save_figure(figure, folder / f"{name}.{kind}") for kind in kinds]
+            paths += save_copies(figure, [folder / f"{name}.{kind}" for kind in kinds])
     if "pdf" in formats:
         from launchcola.report.pdf import sheet_pdf
 
@@ -92,13 +92,13 @@ def write_object_plots(
     if not (kinds := _image_kinds(formats)):
         return []
     from launchcola.report.plots import object_figures
-    from launchcola.report.style import save_figure
+    from launchcola.report.style import save_copies
 
-    return [
-        save_figure(figure, Path(out_dir, f"{name}{_suffix(results, place)}.{kind}"))
-        for name, figure in object_figures(results[place], scenario, object_id, body)
-        for kind in kinds
-    ]
+    paths = []
+    for name, figure in object_figures(results[place], scenario, object_id, body):
+        stem = name + _suffix(results, place)
+        paths += save_copies(figure, [Path(out_dir, f"{stem}.{kind}") for kind in kinds])
+    return paths
 
 
 def _suffix(results: Sequence[Result], place: int) -> str:
