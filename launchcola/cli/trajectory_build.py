@@ -54,7 +54,7 @@ def build(
         str | None, _option("MET", "Time of the state, or of an orbit's cut-off (default 9m).")
     ] = None,
     frame: Annotated[str | None, _option("NAME", "Frame of the state. Default: ITRF.")] = None,
-    duration: Annotated[str, _option("MET", "Where the table ends.")] = "6h",
+    duration: Annotated[str | None, _option("MET", "Where the table ends. Default: 6h.")] = None,
     liftoff: Annotated[
         str | None, _option("UTC", "Nominal lift-off, for the Sun, the Moon or an inertial state.")
     ] = None,
@@ -77,7 +77,7 @@ def build(
     flight = build_trajectory(
         site,
         _target(given),
-        parse_duration(duration),
+        parse_duration(duration or "6h"),
         liftoff=liftoff,
         forces=forces_for(ballistic),
         name=f"{name or out.stem} (synthetic)",

@@ -74,8 +74,10 @@ def suborbital_cutoff(
     def cutoff(speeds: Floats) -> Cutoff:
         level, upward = speeds
         met_s = max(float(lengths(speeds)) / _HOP_ACCELERATION_KM_S2, _SHORTEST_HOP_BURN_S)
-        # A little higher than a cubic that starts with no acceleration would be.
-        height = site.height_km + upward * met_s / 2.4
+        # A little higher than a cubic that starts with no acceleration would be, and the
+        # nearer to orbital speed, the further clear of the air.
+        clearance = min(0.8 * target.apogee_km, 130.0) * min(level / 7, 1.0) ** 2
+        height = site.height_km + upward * met_s / 2.4 + clearance
         angle = usual_downrange_km(met_s, level) / (EQUATORIAL_RADIUS_KM + height)
         position, up, onward = along_heading(site, azimuth, angle, height)
         return Cutoff(met_s, position[0], level * onward[0] + upward * up[0])
@@ -87,8 +89,8 @@ def suborbital_cutoff(
         downrange = arc[-1] @ np.ravel([np.cos(azimuth), np.sin(azimuth)]) * EQUATORIAL_RADIUS_KM
         return np.array([height.max() - target.apogee_km, downrange - target.downrange_km])
 
-    guess = np.clip(0.9 * _ballistic_speeds(target), 0.2, 8)
-    found = least_squares(misses_km, guess, bounds=((-1, 0.1), 9), diff_step=1e-4, max_nfev=25)
+    guess = np.clip(0.85 * _ballistic_speeds(target), 0.2, 8)
+    found = least_squares(misses_km, guess, bounds=((-1, 0.1), 9), diff_step=1e-4, max_nfev=40)
     if np.abs(found.fun).max() > 0.1:
         raise InputError(
             f"no flight was found that rises to {target.apogee_km:,g} km and re-enters "
@@ -118,9 +120,11 @@ def insertion_cutoff(
     if reason is None:
         return given
     if not has_reentered(position, -velocity):
-        before = _coast(given, -target.met_s, forces, liftoff)
-        times = np.arange(min(target.met_s - 10, _LONGEST_CLIMB_S), before.span.start_s, -10.0)
-        for earlier in map(Cutoff, times.tolist(), *before.states(times)):
+        # Rows, as a velocity interpolated between them would not lead back to the state.
+        (before,) = _coast(given, -target.met_s, forces, liftoff, step_s=10.0).segments
+        for row in np.flatnonzero(before.time_s <= _LONGEST_CLIMB_S)[::-1]:
+            state = before.position_km[row], before.velocity_km_s[row]
+            earlier = Cutoff(float(before.time_s[row]), *state)
             if objection(site, earlier) is None:
                 return earlier
     raise InputError(
@@ -130,9 +134,17 @@ def insertion_cutoff(
     )
 
 
-def _coast(state: Cutoff, duration_s: float, forces: Forces, liftoff: Epoch | None) -> Ephemeris:
+def _coast(
+    state: Cutoff,
+    duration_s: float,
+    forces: Forces,
+    liftoff: Epoch | None,
+    step_s: float | None = None,
+) -> Ephemeris:
     vectors = state.position_km, state.velocity_km_s
-    return propagate(*vectors, Frame.ITRF, liftoff, duration_s, start_s=state.met_s, forces=forces)
+    return propagate(
+        *vectors, Frame.ITRF, liftoff, duration_s, start_s=state.met_s, forces=forces, step_s=step_s
+    )
 
 
 def _ballistic_speeds(target: Suborbital) -> Floats:

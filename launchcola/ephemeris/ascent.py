@@ -95,7 +95,9 @@ def _reach_orbit(site: Site, target: TargetOrbit, forces: Forces, epoch: Epoch |
             flight, radius = _burn(flight, met_s, high, forces)
             low_miss = perigee - radius if direct else 0.0
         if not direct or apogee - perigee >= NEARLY_CIRCULAR_KM:
-            coasted, met_s, radius = _wait_for_apogee(flight, forces)
+            # The Moon may carry a high apogee anywhere: that is flown, but not aimed against.
+            aiming = replace(forces, sun_and_moon=False) if direct else forces
+            coasted, met_s, radius = _wait_for_apogee(flight, aiming)
             high_miss = apogee - radius
             if not direct:
                 flight, _radius = _burn(coasted, met_s, perigee, forces)

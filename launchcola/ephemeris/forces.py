@@ -11,9 +11,9 @@ from launchcola.earth.frames import Frame, rotation
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.atmosphere import density_kg_m3
 from launchcola.ephemeris.gravity import MAX_DEGREE, gravity_km_s2
+from launchcola.ephemeris.model import Segment
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
-from launchcola.numerics.hermite import hermite
 
 MU_SUN_KM3_S2 = 1.32712440018e11
 MU_MOON_KM3_S2 = 4902.800066
@@ -65,7 +65,7 @@ class Dynamics:
     def __init__(self, forces: Forces, epoch: Epoch | None, duration_s: float) -> None:
         self.forces = forces
         self.from_gcrf = np.eye(3)
-        self._sky: list[tuple[float, Floats, Floats, Floats]] = []
+        self._sky: list[tuple[float, Segment]] = []
         if epoch is not None:
             self.from_gcrf = rotation(Frame.GCRF, Frame.EFG, epoch, np.zeros(1))[0]
             if forces.sun_and_moon:
@@ -74,7 +74,7 @@ class Dynamics:
     def at(self, time_s: Floats) -> Acceleration:
         """The acceleration (n, 3) at these times, as a function of position and velocity."""
         spin = spin_matrices(time_s)
-        bodies = [(mu, hermite(*table, time_s)[0]) for mu, *table in self._sky]
+        bodies = [(mu, table.states(time_s)[0]) for mu, table in self._sky]
         on_earth = sum(_pull(mu, where) for mu, where in bodies)
         ballistic = self.forces.ballistic_kg_m2
 
@@ -116,16 +116,14 @@ def _pull(mu_km3_s2: float, towards_km: Floats) -> Floats:
     return (mu_km3_s2 / lengths(towards_km) ** 3)[:, None] * towards_km
 
 
-def _sun_and_moon(
-    epoch: Epoch, duration_s: float, axes: Floats
-) -> list[tuple[float, Floats, Floats, Floats]]:
-    """For each, its gravitational parameter and a table of times, positions and velocities."""
+def _sun_and_moon(epoch: Epoch, duration_s: float, axes: Floats) -> list[tuple[float, Segment]]:
+    """For each, its gravitational parameter and its motion."""
     first, last = sorted((0.0, duration_s))
     knots = np.arange(first, last + 2 * _SKY_STEP_S, _SKY_STEP_S)
     day, part = epoch.tt_jd()
     earth = erfa.ufunc.epv00(day, part + knots / DAY_S)[0]
     moon = erfa.moon98(day, part + knots / DAY_S)
     return [
-        (mu, knots, scale * state["p"] @ axes.T, scale / DAY_S * state["v"] @ axes.T)
+        (mu, Segment(knots, scale * state["p"] @ axes.T, scale / DAY_S * state["v"] @ axes.T))
         for mu, state, scale in ((MU_SUN_KM3_S2, earth, -_AU_KM), (MU_MOON_KM3_S2, moon, _AU_KM))
     ]

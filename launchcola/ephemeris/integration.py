@@ -17,6 +17,8 @@ from launchcola.numerics.arrays import Floats
 
 _DEGREE = 40
 _TOLERANCE_KM = 1e-7
+# An unsettled pass errs the same way on every arc, so it is held closer.
+_SETTLED_KM = 1e-8
 _MOST_PASSES = 30
 _SHORTEST_ARC_S = 1e-3
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
@@ -101,10 +103,10 @@ def _solve(
             before, position = position, drift + half**2 * (_TWICE_AT_NODES @ acceleration)
             velocity = velocity_km_s + half * (_ONCE_AT_NODES @ acceleration)
             change = np.abs(position - before).max()
-            if not _TOLERANCE_KM < change < 1e7:
+            if not _SETTLED_KM < change < 1e7:
                 break
         tail = half**2 * np.abs(_TWICE[-6:] @ acceleration).max()
-    if change <= _TOLERANCE_KM and tail <= _TOLERANCE_KM:
+    if change <= _SETTLED_KM and tail <= _TOLERANCE_KM:
         return Arc(start_s, end_s, position_km, velocity_km_s, acceleration)
     return None
 

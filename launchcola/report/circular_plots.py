@@ -71,10 +71,10 @@ def bounds_figure() -> Figure:
 
 
 def write_figures(folder: Path, suffix: str = "png") -> list[Path]:
-    makers = (separation_figure, inclination_figure, radius_figure, bounds_figure)
+    figures = (separation_figure(), inclination_figure(), radius_figure(), bounds_figure())
     return [
-        save_figure(make(), folder / f"seay-figure-{number}.{suffix}")
-        for number, make in enumerate(makers, 2)
+        save_figure(figure, folder / f"seay-figure-{number}.{suffix}")
+        for number, figure in enumerate(figures, 2)
     ]
 
 
