@@ -98,16 +98,16 @@ def _staleness(at_start: Floats, at_end: Floats) -> list[str]:
         harm = "Errors in low orbit reach kilometres in 3 days and tens of kilometres in a week"
         if np.median(at_start + at_end) < 0:
             return [
-                f"The elements are stale for this span: half date from {median:,.1f} days or more "
-                f"after it starts. {harm}. Check the date, or use elements of that time."
+                f"The elements are stale for this time: half date from {median:,.1f} days or more "
+                f"after it. {harm}. Check the date, or use elements of that time."
             ]
         return [
-            f"The elements are stale for this span: half are {median:,.1f} days old or more by "
-            f"its end. {harm}. Run again with fresh elements nearer the time."
+            f"The elements are stale for this time: half are {median:,.1f} days old or more by "
+            f"then. {harm}. Use fresh elements nearer the time."
         ]
     if (old := furthest > OLD_DAYS).mean() > OLD_SHARE:
         return [
             f"{old.sum():,} of the {len(old):,} element sets are stale, over {OLD_DAYS:g} days "
-            "from this span. Those objects may be far from where they were screened."
+            "from this time. Those objects may be far from where they were screened."
         ]
     return []

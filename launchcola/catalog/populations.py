@@ -13,7 +13,7 @@ class Family(NamedTuple):
     """`height_km` is the mean of perigee and apogee. Inclinations in degrees map to weights."""
 
     name: str
-    count: int
+    members: int
     kinds: dict[Kind, float]
     height_km: Spread
     eccentricity: Spread

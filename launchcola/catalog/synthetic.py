@@ -41,7 +41,7 @@ def synthetic_catalog(
     if seed < 0:
         raise InputError(f"the seed cannot be {seed}.", "Give a whole number of 0 or more.")
     when, random = Epoch.of(epoch), np.random.default_rng(seed)
-    shares = np.cumsum([0, *(family.count for family in FAMILIES)])
+    shares = np.cumsum([0, *(family.members for family in FAMILIES)])
     counts = np.diff(shares * (count - len(STATIONS)) // shares[-1]).tolist()
     parts = [_members(family, 1, when, random) for family in STATIONS.values()]
     names = [f"{SYNTHETIC} {family.name}" for family in STATIONS.values()]
@@ -68,7 +68,7 @@ def _members(family: Family, count: int, when: Epoch, random: np.random.Generato
     height = spread(family.height_km)
     axis = EQUATORIAL_RADIUS_KM + height
     floor = _LOWEST_PERIGEE_KM + (height - _LOWEST_PERIGEE_KM) * 0.1 * random.random(count)
-    eccentricity = np.minimum(spread(family.eccentricity), (height - floor) / axis)
+    eccentricity: Floats = np.minimum(spread(family.eccentricity), (height - floor) / axis)
     scatter = family.scatter_deg * (random.random(count) - random.random(count))
     day, seconds = when.utc()
     days, microseconds = np.divmod(

@@ -52,7 +52,8 @@ def fetch(query: Query, cache: Path, base_url: str | None = None) -> Fetched:
     kept = f"\nThe earlier file is unchanged: {path}" if old else ""
     held = ledger.holding(query) or (_by_age(query, path, ledger) if old else None)
     if held:
-        wait = f"{service.name} may be asked again in {_time(held.time_s + held.hold_s - ledger.now_s)}"
+        wait_s = held.time_s + held.hold_s - ledger.now_s
+        wait = f"{service.name} may be asked again in {_time(wait_s)}"
         if old and not held.failure:
             return Fetched(path, old.objects, f"fetched recently; {wait}")
         reason = (

@@ -36,7 +36,13 @@ _TEXT = 0
 
 
 def recognises(source: Source) -> bool:
-    return _SIGNATURE.search(source.text, 0, _HEAD) is not None
+    return _SIGNATURE.search(_visible(source.text[:_HEAD])) is not None
+
+
+def _visible(text: str) -> str:
+    for mark in _INVISIBLE:
+        text = text.replace(mark, "")
+    return text
 
 
 def read(source: Source) -> Entries:
@@ -83,10 +89,8 @@ class _Lines:
     """The lines that are neither blank nor comments. `role` is 1, 2 or _TEXT for each."""
 
     def __init__(self, source: Source) -> None:
-        content = source.text
+        content = _visible(source.text)
         check_count(source, content.count("\n") - 5 * MAX_OBJECTS)
-        for mark in _INVISIBLE:
-            content = content.replace(mark, "")
         every = list(map(str.strip, content.split("\n")))
         # One byte stands for each character, so that lengths hold.
         plain = "\n".join([*every, "\n" * WIDTH]).encode("ascii", "replace")
