@@ -45,11 +45,11 @@ def check(
 def _answer(result_dir: Path, time: str, as_json: bool) -> int:
     from launchcola.earth.time import Epoch
     from launchcola.mission.decision import decide
-    from launchcola.mission.store import load_results
+    from launchcola.mission.store import load_results_for
     from launchcola.report.decision_text import decision_lines, decision_record
 
     when = Epoch.now() if time.strip().lower() == "now" else Epoch.parse(time)
-    results = load_results(result_dir)
+    results = load_results_for(result_dir, when)
     decision = decide(results, when)
     if as_json:
         print(json.dumps(decision_record(decision, results), indent=1), flush=True)

@@ -173,17 +173,13 @@ def _why_closed(analysis: Analysis, liftoff_s: float, causes: Sequence[Conjuncti
 
 
 def _next_opening(results: Sequence[Result], when: Epoch) -> tuple[Epoch, Epoch] | None:
-    openings = (
-        (result.analysis.window.open + start_s, result.analysis.window.open + end_s)
-        for result in results
-        if not result.catalog.screened_nothing
-        for start_s, end_s in result.analysis.openings
-        if _starts_later(result.analysis, start_s, when)
-    )
-    return min(openings, default=None)
-
-
-def _starts_later(analysis: Analysis, start_s: float, when: Epoch) -> bool:
-    """An opening that follows a blackout starts just after that blackout's last instant."""
-    liftoff_s = when - analysis.window.open
-    return start_s > liftoff_s or (start_s == liftoff_s and not _is_open(analysis, start_s))
+    firsts = []
+    for analysis in (result.analysis for result in results if not result.catalog.screened_nothing):
+        opens, liftoff_s = analysis.window.open, when - analysis.window.open
+        # From a blackout's last instant, the opening that starts there is still to come.
+        closed = not _is_open(analysis, liftoff_s)
+        for start_s, end_s in analysis.openings:
+            if start_s > liftoff_s or (start_s == liftoff_s and closed):
+                firsts.append((opens + start_s, opens + end_s))
+                break
+    return min(firsts, default=None)

@@ -5,6 +5,7 @@ a campaign too. The other windows follow in the same form, which keeps a campaig
 """
 
 import json
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 from launchcola.errors import InputError, LaunchColaError
 from launchcola.files.reading import Source
 from launchcola.launch.analysis import Analysis
+from launchcola.mission.consistency import inconsistency
 from launchcola.mission.records import Malformed, decode, encode
 from launchcola.mission.result import Result
 
@@ -19,6 +21,7 @@ FORMAT_VERSION = 1
 
 # The types have defaults for these, but a file without them has lost something that matters.
 _NEVER_ABSENT = ("unscreened", "uncovered", "pad_s", "warnings")
+_SEAL_KEY = b',\n "crc32": '
 _RUN_AGAIN = "Restore the directory from a copy, or run the analysis again."
 
 
@@ -40,11 +43,25 @@ def to_text(results: Sequence[Result], snapshot_sha256: str) -> str:
         "further_windows": further,
     }
     try:
-        return _lay_out(content, "") + "\n"
+        text = _lay_out(content, "")
     except ValueError:
         raise LaunchColaError(
             "the analysis holds a value that is not a finite number, so it was not stored."
         ) from None
+    if any(inconsistency(result.analysis, result.valid) for result in results):
+        return text + "\n"
+    body = text.removesuffix("\n}")
+    return body + _seal(body.encode("ascii")).decode("ascii")
+
+
+def is_sealed(data: bytes) -> bool:
+    """Whether a file is, to the byte, as it was written from consistent results."""
+    end = data.rfind(_SEAL_KEY)
+    return end > 0 and data[end:] == _seal(memoryview(data)[:end])
+
+
+def _seal(body: bytes | memoryview) -> bytes:
+    return b"%s%d\n}\n" % (_SEAL_KEY, zlib.crc32(body))
 
 
 def from_source(source: Source) -> Document:
@@ -112,18 +129,21 @@ def _window_result(fields: Any) -> Result:
     for name in _NEVER_ABSENT:
         if name not in fields:
             raise Malformed("is missing", name)
+    if fields["window"].get("close") != analysis.window.close.iso():
+        raise Malformed("does not agree with its opening and length", "window", "close")
     hollow = {"window": fields["window"], "conjunctions": [], "blackouts": []}
     record = vars(decode(Result, {**fields, "analysis": hollow}))
     return Result(**{**record, "analysis": analysis})
 
 
+_NESTED = frozenset({dict, list})
 _compact = json.JSONEncoder(allow_nan=False).encode
 
 
 def _lay_out(value: Any, indent: str) -> str:
     """JSON with a line for each row: easy to read, and far quicker than `indent` in `json`."""
     inner = indent + " "
-    if isinstance(value, dict) and any(isinstance(item, dict | list) for item in value.values()):
+    if isinstance(value, dict) and not _NESTED.isdisjoint(map(type, value.values())):
         lines = [f"{inner}{_compact(key)}: {_lay_out(item, inner)}" for key, item in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict | str):

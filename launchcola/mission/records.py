@@ -44,12 +44,17 @@ def encode(value: Any) -> Any:
     if isinstance(value, Interval):
         return {"start_s": float(value.start_s), "end_s": float(value.end_s)}
     if is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in fields(value)}
+        value = {name: getattr(value, name) for name in _field_names(type(value))}
     if isinstance(value, Mapping):
         return {str(k): v if type(v) in _PLAIN else encode(v) for k, v in value.items()}
     if isinstance(value, tuple | list):
         return [encode(item) for item in value]
     return value.item()  # A numpy scalar.
+
+
+@cache
+def _field_names(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind))
 
 
 def decode(kind: Any, value: Any) -> Any:

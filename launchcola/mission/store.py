@@ -13,11 +13,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from launchcola.earth.time import Epoch
 from launchcola.errors import InputError
 from launchcola.files.reading import Source, StrPath, read_source
 from launchcola.files.writing import atomic_file, write_text
 from launchcola.mission import document
 from launchcola.mission.consistency import inconsistency
+from launchcola.mission.excerpt import results_around
 from launchcola.mission.layout import RESULT_FILE, is_report, is_snapshot, snapshot_name
 from launchcola.mission.result import Result, Scenario
 
@@ -27,12 +29,13 @@ _ABANDONED_AFTER_S = 3600.0
 
 def load_results(directory: StrPath) -> tuple[Result, ...]:
     """The stored result of each window. A damaged or self-contradicting file is an error."""
+    return _consistent(_result_source(directory))
+
+
+def load_results_for(directory: StrPath, when: Epoch) -> tuple[Result, ...]:
+    """Enough of `load_results` to decide on one lift-off, at a fraction of the cost."""
     source = _result_source(directory)
-    results = document.from_source(source).results
-    for result in results:
-        if fault := inconsistency(result.analysis, result.valid):
-            raise document.damaged(source, fault)
-    return results
+    return results_around(source, when) if document.is_sealed(source.data) else _consistent(source)
 
 
 def read_results(directory: StrPath) -> tuple[Result, ...]:
@@ -107,6 +110,14 @@ def result_directory(path: StrPath) -> Path:
     """The directory meant by a path, which may be that of its result.json."""
     path = Path(path)
     return path.parent if path.is_file() else path
+
+
+def _consistent(source: Source) -> tuple[Result, ...]:
+    results = document.from_source(source).results
+    for result in results:
+        if fault := inconsistency(result.analysis, result.valid):
+            raise document.damaged(source, fault)
+    return results
 
 
 def _result_source(directory: StrPath) -> Source:

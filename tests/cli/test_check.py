@@ -1,13 +1,17 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from launchcola.catalog.unscreened import Unscreened
+from launchcola.mission.decision import decide
+from launchcola.mission.document import is_sealed
 from launchcola.mission.result import CatalogRecord
+from launchcola.mission.store import load_results_for
 from tests.mission.hand_made import OPENS, result, row, stored
 
 OPEN_TIME, CLOSED_TIME = "2026-03-01T14:30:20Z", "2026-03-01T14:30:11Z"
@@ -54,6 +58,30 @@ def test_a_time_with_a_zone_is_turned_into_utc(cli, folder):
     assert (status, out.splitlines()[0]) == (1, f"NO-GO  {CLOSED_TIME}")
 
 
+@given(st.lists(st.tuples(st.floats(-3, 103), st.floats(0, 9)), max_size=9), st.floats(-1, 251))
+def test_reading_only_the_rows_needed_gives_the_same_answer(tmp_path, spans, liftoff_s):
+    name = '"conjunctions": [\n}\n "start_s": 1, "end_s": 99,'
+    rows = [row(start, start + length, n, name=name) for n, (start, length) in enumerate(spans)]
+    campaign = (result(rows, pad_s=1.5), result(opens=OPENS + 90), result(rows, opens=OPENS + 150))
+    folder, when = stored(tmp_path / "r", *campaign), OPENS + liftoff_s
+    assert is_sealed((folder / "result.json").read_bytes())
+    quick, whole = decide(load_results_for(folder, when), when), decide(campaign, when)
+    assert replace(quick, result=None) == replace(whole, result=None)
+
+
+def test_a_result_that_another_tool_has_reformatted_still_answers(cli, folder):
+    answer = cli("check", folder, CLOSED_TIME)
+    path = folder / "result.json"
+    path.write_text(json.dumps(json.loads(path.read_bytes()), indent=4, sort_keys=True), "utf-16")
+    assert cli("check", folder, CLOSED_TIME) == answer
+
+
+def test_a_result_that_was_stored_with_a_blackout_missing_cannot_say(cli, tmp_path):
+    made = result([(10, 12), (40, 41)])
+    wrong = replace(made, analysis=replace(made.analysis, blackouts=made.analysis.blackouts[:1]))
+    assert cli("check", stored(tmp_path / "r", wrong), OPEN_TIME)[0] == 2
+
+
 def test_a_name_cannot_rewrite_the_screen(cli, tmp_path):
     folder = stored(tmp_path / "r", result([row(10, 12, name="\x1b[2J\nGO [bold]")]))
     out = cli("check", folder, CLOSED_TIME)[1]
@@ -86,6 +114,8 @@ def without(key):
         (edited(blackouts=None), "blackouts is not a list"),
         (edited(window={"open": "soon", "duration_s": 100}), "window.open"),
         (edited(window={"open": str(OPENS), "duration_s": -1}), "window"),
+        (lambda text: text.replace("14:30:00Z", "14:30:09Z"), "window.close"),
+        (lambda text: text.replace("12.5004}", "10.5004}"), "leave open"),
         (edited(further_windows=[{}]), "is missing"),
         (edited(approaches=[]), "satellite screening"),
         *(
@@ -105,10 +135,9 @@ def test_a_damaged_result_cannot_say(cli, folder, damage, words):
 @given(st.data())
 def test_no_single_slip_in_the_file_opens_a_closed_time(cli, folder, tmp_path, data):
     text = (folder / "result.json").read_text("utf-8")
-    text = text.replace('"open": "2026-03-01T14:30:00Z"', "@", 1)
     at = data.draw(st.integers(0, text.index('"catalog"')))
     slip = data.draw(st.sampled_from(["", "9", "-", "}", ",", "e9"]))
-    text = (text[:at] + slip + text[at + 1 :]).replace("@", '"open": "2026-03-01T14:30:00Z"')
+    text = text[:at] + slip + text[at + 1 :]
     (tmp_path / "result.json").write_text(text, "utf-8")
     assert cli("check", tmp_path, CLOSED_TIME)[0] in (1, 2)
 

@@ -39,5 +39,5 @@ def result(rows=(), opens=OPENS, duration_s=100.0, uncovered=(), pad_s=0.0, gap_
 def stored(directory, *results):
     """A directory with a result.json and no snapshot."""
     directory.mkdir(exist_ok=True)
-    (directory / "result.json").write_text(to_text(results, "0" * 64), encoding="utf-8")
+    (directory / "result.json").write_bytes(to_text(results, "0" * 64).encode())
     return directory
