@@ -111,6 +111,9 @@ def sort_out(
     check_damage(source, len(faults))
     if max(map(len, names), default=0) > MAX_NAME:
         names = [name[:MAX_NAME] for name in names]
+    if not "".join(names).isascii():
+        # Rule sets find crew ships by name, which a no-break space would hide.
+        names = [" ".join(name.split()) for name in names]
     damaged = []
     for row, cause in sorted(faults.items()):
         number, day, fraction = objects[row].item()[:3]

@@ -78,7 +78,7 @@ def _usable(entries: Entries) -> Entries:
     first, others = entries.damaged[0], len(entries.damaged) - 1
     raise InputError(
         f"{first.cause}.",
-        f"The file has no usable object{f' ({others:,} more faults)' * bool(others)}: "
+        f"The file has no usable object{f' (other faults: {others:,})' * bool(others)}: "
         "get SGP4 elements afresh, or give the object's ephemeris.",
         source=f"{entries.source.name}, {first.place}",
     )

@@ -8,11 +8,15 @@ from sgp4.api import Satrec
 from launchcola.catalog import snapshot
 from launchcola.catalog.reading import read_catalog
 from launchcola.catalog.sampling import Propagator
-from launchcola.earth.frames import Frame
+from launchcola.earth.frames import Frame, transform
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.model import Ephemeris, Segment
 from launchcola.ephemeris.writing import write_ephemeris
 from launchcola.errors import InputError
+from launchcola.launch.body import Body
+from launchcola.launch.engine import find_blackouts
+from launchcola.launch.window import Window
+from launchcola.risk.keepout import Sphere
 from tests.catalog.samples import read, saved, signed, tle
 
 START = Epoch.parse("2026-03-02")
@@ -101,3 +105,16 @@ def test_a_snapshot_is_lossless(tmp_path):
 def test_a_damaged_snapshot_is_an_error(tmp_path, change):
     with pytest.raises(InputError, match="damaged"):
         snapshot.from_arrays(snapshot.to_arrays(read(tmp_path, tle())) | change)
+
+
+def test_the_launch_engine_screens_an_ephemeris_and_reports_time_that_it_lacks(tmp_path):
+    """The vehicle hovers for a minute at the spot that the object passes at 1000 s."""
+    at = np.array([1000.0])
+    spot = transform(*states(AHEAD, at), Frame.TEME, Frame.ITRF, START, at)[0]
+    hover = Segment(np.array([0.0, 60.0]), np.repeat(spot, 2, axis=0), np.zeros((2, 3)))
+    bodies = [Body("hover", Ephemeris((hover,)))]
+    catalog = read(tmp_path, tle(), ephemerides={40001: table(tmp_path, None)})
+    found = find_blackouts(bodies, catalog, Window(START, 4000.0), Sphere(5.0))
+    (blackout,) = found.blackouts
+    assert (blackout.start_s, blackout.end_s) == pytest.approx((939.35, 1000.65), abs=0.02)
+    assert [(u.object_id, "ephemeris" in u.reason) for u in found.unscreened] == [(40001, True)]

@@ -1,7 +1,7 @@
 """Chosen columns of a long delimited table, found by their headings."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from operator import itemgetter
 
@@ -14,7 +14,7 @@ from launchcola.files.reading import Source
 class Columns:
     """Untrimmed cells by keyword, with each row's line. `ragged` lines do not fit the header."""
 
-    cells: dict[str, Sequence[str]]
+    cells: dict[str, list[str]]
     lines: list[int]
     ragged: list[tuple[int, str]]
     width: int
@@ -31,7 +31,7 @@ def find_keyed_table(source: Source, needed: Collection[str]) -> Table | None:
 
 def read_columns(table: Table, wanted: Collection[str]) -> Columns:
     """Each line is split by itself, so that a stray quotation mark cannot swallow the next."""
-    check_count(table.source, len(table.lines) // 2)
+    check_count(table.source, len(table.lines) - table.lines.count(""))
     header = list(map(keyword, table.header))
     while not header[-1]:
         header.pop()
@@ -43,7 +43,8 @@ def read_columns(table: Table, wanted: Collection[str]) -> Columns:
     pick = itemgetter(*map(header.index, keys))
     delimiter, width, between = table.delimiter, len(header), f'"{table.delimiter}"'
     heading = pick(table.header)
-    rows, lines, ragged = [], [], []
+    picked: list[str] = []
+    lines, ragged = [], []
     for number, line in enumerate(table.lines, table.first_line):
         if '"' not in line:
             cells = line.split(delimiter)
@@ -57,8 +58,7 @@ def read_columns(table: Table, wanted: Collection[str]) -> Columns:
             ragged.append((number, line))
             check_damage(table.source, len(ragged))
         elif (row := pick(cells))[-1] != heading[-1] or row[1:] != heading[1:]:
-            rows.append(row)
+            picked += row
             lines.append(number)
-    check_count(table.source, len(rows))
-    columns = zip(*rows, strict=True) if rows else [()] * len(keys)
-    return Columns(dict(zip(keys, columns, strict=True)), lines, ragged, width)
+    columns = {key: picked[place :: len(keys)] for place, key in enumerate(keys)}
+    return Columns(columns, lines, ragged, width)

@@ -61,7 +61,7 @@ def _read_csv(source: Source) -> Entries:
     if table is None:
         raise source.error(
             "the table has no header with both EPOCH and MEAN_MOTION.",
-            "OMM CSV names its columns by the OMM keywords.",
+            "OMM CSV names its columns by the OMM keywords. JSON must have nothing before its [.",
         )
     columns = read_columns(table, KEYWORDS)
     if missing := [key for key in ("NORAD_CAT_ID", *NUMBERS[:7]) if key not in columns.cells]:
@@ -93,6 +93,8 @@ def _kvn_records(source: Source) -> Iterator[_Record]:
     record, before = None, 0
     for line in kvn_lines(source):
         key = line.key.removeprefix("USER_DEFINED_")
+        if record and not key:
+            yield _Record(f"line {line.number}", fault=f"{line.value[:40]!r} is not KEY = value")
         if key != "CCSDS_OMM_VERS" and key not in KEYWORDS:
             continue
         # A name or theory met again starts a message whose header was lost.
@@ -149,7 +151,7 @@ def _json_items(source: Source) -> Iterator[object]:
         object_pairs_hook=_json_object, parse_float=str, parse_int=str, parse_constant=str
     )
     text, at = source.text, 0
-    check_count(source, text.count("{") // 2)
+    check_count(source, text.count("{") - 1)
     while (at := _BLANK.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         try:
             value, at = decoder.raw_decode(text, at)

@@ -156,6 +156,16 @@ def test_broken_structure_is_listed(tmp_path, content, reason):
     assert entry.object_id == 799_500_001 and reason in entry.reason
 
 
+def test_other_text_among_kvn_messages_is_listed(tmp_path):
+    catalog = read(tmp_path, as_kvn(PAIR) + "504 Gateway Timeout\n")
+    assert len(catalog) == 2 and "line 39: '504 Gateway" in catalog.rejected[0].reason
+
+
+def test_no_break_spaces_do_not_hide_a_name(tmp_path):
+    catalog = read(tmp_path, as_csv([message(OBJECT_NAME="CREW\xa0DRAGON\xa012")]))
+    assert catalog.names == ("CREW DRAGON 12",)
+
+
 def test_a_stray_quotation_mark_costs_one_row(tmp_path):
     catalog = read(tmp_path, as_csv([message(1, OBJECT_NAME='"A'), message(2), message(3)]))
     assert (catalog.object_ids.tolist(), catalog.rejected[0].object_id) == ([2, 3], 1)
