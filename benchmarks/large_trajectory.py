@@ -27,7 +27,7 @@ FILES = ("flight.csv", "flight.oem", "flight.xml")
 
 def write_files(folder: Path, rows: int) -> None:
     """A synthetic circular orbit at 0.02 s steps, to the millimetre."""
-    time_s = (np.arange(rows) * 0.02).round(2)
+    time_s = np.arange(rows, dtype=np.float64) / 50
     rate = np.sqrt(MU_KM3_S2 / RADIUS_KM**3)
     plane = RADIUS_KM * np.array([[1, 0, 0], [0, 0.6, 0.8]])
     cos, sin = np.cos(rate * time_s), np.sin(rate * time_s)

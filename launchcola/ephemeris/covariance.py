@@ -6,7 +6,7 @@ import numpy as np
 
 from launchcola.earth.frames import Frame, orbit_axes, rotation
 from launchcola.ephemeris.model import CovarianceTable, Ephemeris
-from launchcola.ephemeris.physics import spin_velocity
+from launchcola.ephemeris.motion import spin_velocity
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
 

@@ -44,9 +44,10 @@ class Rows:
 class Draft:
     """Times count from `origin`, where the file has a date. `elapsed` says that they are MET.
 
-    `length_km` is the unit that Cartesian positions were taken to be in, and `cubic` says that
-    the file asks for cubic Hermite interpolation. The remedies are the format's own, and
-    `liftoff_caution` is its warning for when time zero is taken as lift-off.
+    `length_km` is the unit that Cartesian positions were taken to be in, and `height_unit_km`
+    that of geodetic heights. `cubic` says that the file asks for cubic Hermite interpolation.
+    The remedies are the format's own, and `liftoff_caution` is its warning for when time zero
+    is taken as lift-off.
     """
 
     source: Source
@@ -59,6 +60,7 @@ class Draft:
     name: str = ""
     object_id: int | None = None
     length_km: float | None = 1.0
+    height_unit_km: float | None = None
     cubic: bool = False
     units_remedy: str = "Correct the file's units."
     frame_remedy: str = "Correct the frame that the file names."

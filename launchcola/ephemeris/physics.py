@@ -1,21 +1,19 @@
 """Checks that a file's numbers can be a flight in the units and the frame that it was read in."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
 from launchcola.earth.constants import (
-    EQUATORIAL_RADIUS_KM,
-    J2,
     MU_KM3_S2,
     POLAR_RADIUS_KM,
-    SPIN_RAD_S,
 )
 from launchcola.earth.frames import Frame
-from launchcola.earth.geodesy import to_geodetic
+from launchcola.earth.geodesy import from_geodetic, to_geodetic
 from launchcola.ephemeris.accuracy import two_figures
 from launchcola.ephemeris.draft import Draft, Rows
 from launchcola.ephemeris.formats.units import LENGTHS
+from launchcola.ephemeris.motion import Steps, height_km, size, spin_velocity
 from launchcola.ephemeris.polynomials import derive_velocity
 from launchcola.numerics.arrays import Floats, Mask
 
@@ -33,8 +31,6 @@ _AIR_KM = 100.0
 # Rows this far apart show gravity clear of rounding.
 _PACE_S = 20.0
 _MAX_STEPS = 2000
-# Steps that turn through more than this many radians are too coarse to judge.
-_MAX_TURN = 0.6
 _SLIP_KM = 0.5
 _JUMP_KM = 5.0
 # Of the distance from the Earth's centre.
@@ -50,96 +46,19 @@ def check_rows(draft: Draft, runs: list[Rows]) -> None:
     for frame in dict.fromkeys(rows.frame or draft.frame for rows in runs):
         alike = [rows for rows in runs if (rows.frame or draft.frame) is frame]
         paced = [_paced(rows) for rows in alike]
-        steps = _Steps.joined(paced)
+        steps = Steps.joined(paced)
         count = len(draft.warnings)
         if alike[0].velocity_km_s is not None:
             _check_velocity(draft, steps, frame)
         _check_pad(draft, paced[0], frame)
         _check_coasting(draft, steps, frame)
+        if draft.height_unit_km:
+            _check_geodetic(draft, paced, steps, draft.height_unit_km)
         for rows in alike:
             if len(draft.warnings) == count:
                 _check_each_step(draft, rows, frame)
         if len(draft.warnings) == count:
             _check_thrust(draft, steps, frame)
-
-
-def spin_velocity(position_km: Floats) -> Floats:
-    """The velocity that the Earth's spin gives to points fixed on it."""
-    return np.cross([0.0, 0.0, SPIN_RAD_S], position_km)
-
-
-def height_km(position_km: Floats) -> Floats:
-    """Height above the ellipsoid. An inertial frame's tilt moves it by under 0.2 km."""
-    return to_geodetic(position_km)[2]
-
-
-def _size(vectors: Floats) -> Floats:
-    return np.asarray(np.linalg.norm(vectors, axis=-1))
-
-
-def _free_fall(position: Floats, velocity: Floats, rotates: bool) -> Floats:
-    """The acceleration of a coasting body, with J2."""
-    radius = _size(position)[:, None]
-    bulge = 1.5 * J2 * (EQUATORIAL_RADIUS_KM / radius) ** 2
-    shape = np.array([1.0, 1.0, 3.0]) - 5 * (position[:, 2:] / radius) ** 2
-    gravity = -MU_KM3_S2 * position / radius**3 * (1 + bulge * shape)
-    return gravity - spin_velocity(2 * velocity + spin_velocity(position)) * rotates
-
-
-@dataclass(frozen=True)
-class _Steps:
-    """Pairs of rows: durations (n, 1), and positions and velocities (2, n, 3) at their ends."""
-
-    duration: Floats
-    position: Floats
-    velocity: Floats
-
-    @classmethod
-    def joined(cls, runs: list[Rows]) -> "_Steps":
-        def ends(columns: list) -> Floats:
-            return np.concatenate([np.stack([c[:-1], c[1:]]) for c in columns], axis=1)
-
-        return cls(
-            np.concatenate([np.diff(rows.time_s) for rows in runs])[:, None],
-            ends([rows.position_km for rows in runs]),
-            ends([rows.velocity_km_s for rows in runs]),
-        )
-
-    def scaled(self, factor: float) -> "_Steps":
-        return _Steps(self.duration, self.position * factor, self.velocity * factor)
-
-    @property
-    def chord(self) -> Floats:
-        return np.asarray((self.position[1] - self.position[0]) / self.duration)
-
-    @property
-    def fine(self) -> Mask:
-        radius = _size(self.position).min(axis=0)
-        rate = np.maximum(_size(self.chord) / radius, np.sqrt(MU_KM3_S2 / radius**3))
-        return np.asarray(rate * self.duration[:, 0] < _MAX_TURN)
-
-    def end_falls(self, rotates: bool) -> list[Floats]:
-        return [_free_fall(self.position[end], self.velocity[end], rotates) for end in (0, 1)]
-
-    def thrust(self, rotates: bool) -> Floats:
-        """The mean acceleration that gravity does not explain, by Simpson's rule."""
-        change = self.velocity[1] - self.velocity[0]
-        position = self.position.mean(axis=0) - self.duration * change / 8
-        velocity = 1.5 * self.chord - self.velocity.mean(axis=0) / 2
-        fall = sum(self.end_falls(rotates)) + 4 * _free_fall(position, velocity, rotates)
-        return _size(change / self.duration - fall / 6)
-
-    def coasting(self, rotates: bool) -> int:
-        gravity = MU_KM3_S2 / _size(self.position[0]) ** 2
-        return int((self.fine & (self.thrust(rotates) < 0.01 * gravity)).sum())
-
-    def slip(self, rotates: bool) -> tuple[Floats, Floats]:
-        """How far the mean velocity is from the positions' own, and how far it fairly may be."""
-        start, end = self.end_falls(rotates)
-        mean = self.velocity.mean(axis=0) - self.duration * (end - start) / 12
-        change = self.velocity[1] - self.velocity[0]
-        burn = _size(change - self.duration * (start + end) / 2)
-        return _size(mean - self.chord), 0.005 + 0.002 * _size(self.chord) + 0.15 * burn
 
 
 def _paced(rows: Rows) -> Rows:
@@ -168,7 +87,7 @@ def _units_remedy(draft: Draft, unit: str | None) -> str:
 
 
 def _check_distance(draft: Draft, rows: Rows) -> None:
-    radius = _size(rows.position_km)
+    radius = size(rows.position_km)
     odd = np.flatnonzero((radius < _LOWEST_KM) | (radius > _FARTHEST_KM))
     if not odd.size:
         return
@@ -188,9 +107,9 @@ def _check_distance(draft: Draft, rows: Rows) -> None:
     draft.doubt(cause, remedy, rows.line(row))
 
 
-def _check_velocity(draft: Draft, steps: _Steps, frame: Frame) -> None:
+def _check_velocity(draft: Draft, steps: Steps, frame: Frame) -> None:
     def slipping(velocity: Floats) -> Mask:
-        slip, allowed = _Steps(steps.duration, steps.position, velocity).slip(frame.rotates)
+        slip, allowed = Steps(steps.duration, steps.position, velocity).slip(frame.rotates)
         return np.asarray(slip > allowed)[fine]
 
     fine = steps.fine
@@ -198,8 +117,8 @@ def _check_velocity(draft: Draft, steps: _Steps, frame: Frame) -> None:
     if not wrong.any() or wrong.mean() < 0.25:
         return
     spin = spin_velocity(steps.position)
-    speed = _size(steps.velocity.mean(axis=0))[fine][wrong]
-    ratio = float(np.median(speed / np.maximum(_size(steps.chord)[fine][wrong], 1e-9)))
+    speed = size(steps.velocity.mean(axis=0))[fine][wrong]
+    ratio = float(np.median(speed / np.maximum(size(steps.chord)[fine][wrong], 1e-9)))
     if slipping(steps.velocity + (-spin if frame.rotates else spin)).mean() < wrong.mean() / 4:
         kinds = ("inertial", "Earth-fixed") if frame.rotates else ("Earth-fixed", "inertial")
         cause = "the velocities are {}, but the positions are {}.".format(*kinds)
@@ -229,11 +148,11 @@ def _check_pad(draft: Draft, rows: Rows, frame: Frame) -> None:
     spin = spin_velocity(position)
     if abs(height_km(position)) < GROUND_KM:
         level = velocity - position * (velocity @ position) / (position @ position)
-        if _size(spin) > 0.1 and _size(level - spin * frame.rotates) < 0.05 * _size(spin):
+        if size(spin) > 0.1 and size(level - spin * frame.rotates) < 0.05 * size(spin):
             how = "moves east at the speed of" if frame.rotates else "does not share in"
             _doubt_frame(draft, frame, f"on the ground the vehicle {how} the Earth's spin")
         return
-    over_ground = _size(velocity - spin * (not frame.rotates))
+    over_ground = size(velocity - spin * (not frame.rotates))
     for unit, factor in _other_units(draft).items():
         if abs(height_km(position * factor)) < GROUND_KM and over_ground * factor < 0.3:
             draft.doubt(
@@ -243,9 +162,9 @@ def _check_pad(draft: Draft, rows: Rows, frame: Frame) -> None:
             )
 
 
-def _check_coasting(draft: Draft, steps: _Steps, frame: Frame) -> None:
+def _check_coasting(draft: Draft, steps: Steps, frame: Frame) -> None:
     """If the body coasts in another frame or unit, and hardly in this one, that one is right."""
-    needed = max(3, 3 * steps.coasting(frame.rotates), 0.05 * len(steps.duration))
+    needed = _convincing(steps, frame.rotates)
     if steps.coasting(not frame.rotates) >= needed:
         _doubt_frame(draft, frame, "only so does the motion follow gravity")
     for unit, factor in _other_units(draft).items():
@@ -253,17 +172,48 @@ def _check_coasting(draft: Draft, steps: _Steps, frame: Frame) -> None:
             draft.doubt("the motion does not follow gravity.", _units_remedy(draft, unit))
 
 
+def _convincing(steps: Steps, rotates: bool) -> float:
+    """How many steps must coast under another reading for it to be believed over this one."""
+    return max(3, 3 * steps.coasting(rotates), 0.05 * len(steps.duration))
+
+
+def _check_geodetic(draft: Draft, paced: list[Rows], steps: Steps, unit_km: float) -> None:
+    readings: dict[str, Callable[..., tuple[Floats, Floats, Floats]]] = {
+        "latitude and longitude are swapped": lambda lat, lon, up: (lon, lat, up),
+        "the longitudes count westward": lambda lat, lon, up: (lat, -lon, up),
+    }
+    for unit, name in _NAMES.items():
+        if (factor := LENGTHS[unit] / unit_km) != 1:
+            readings[f"the heights are in {name}"] = lambda lat, lon, up, k=factor: (
+                lat,
+                lon,
+                up * k,
+            )
+    needed = _convincing(steps, True)
+    for meaning, reread in readings.items() if needed <= len(steps.duration) else ():
+        places = (reread(*to_geodetic(rows.position_km)) for rows in paced)
+        runs = [
+            _paced(Rows(rows.time_s, from_geodetic(*place), None))
+            for rows, place in zip(paced, places, strict=True)
+        ]
+        if Steps.joined(runs).coasting(True) >= needed:
+            return draft.doubt(
+                f"the motion follows gravity only if {meaning}.",
+                "Correct the columns or the unit that the file names.",
+            )
+
+
 def _check_each_step(draft: Draft, rows: Rows, frame: Frame) -> None:
     duration = np.diff(rows.time_s)
     chord = np.diff(rows.position_km, axis=0) / duration[:, None]
-    speed = _size(chord + spin_velocity(rows.position_km[1:]) * frame.rotates)
+    speed = size(chord + spin_velocity(rows.position_km[1:]) * frame.rotates)
     limit = _FASTEST_KM_S + _JUMP_KM / duration
     if rows.velocity_km_s is not None:
         stated = rows.velocity_km_s + spin_velocity(rows.position_km) * frame.rotates
-        if (fast := np.flatnonzero(_size(stated) > _FASTEST_KM_S)).size:
-            return _doubt_speed(draft, _size(stated)[fast[0]], rows.line(fast[0]))
+        if (fast := np.flatnonzero(size(stated) > _FASTEST_KM_S)).size:
+            return _doubt_speed(draft, size(stated)[fast[0]], rows.line(fast[0]))
         _check_jumps(draft, rows, frame)
-    elif (fast := np.flatnonzero((speed > limit) & (_size(chord) > limit))).size:
+    elif (fast := np.flatnonzero((speed > limit) & (size(chord) > limit))).size:
         _doubt_speed(draft, speed[fast[0]], rows.line(fast[0] + 1))
 
 
@@ -277,12 +227,12 @@ def _doubt_speed(draft: Draft, speed_km_s: float, line: int | None) -> None:
 
 def _check_jumps(draft: Draft, rows: Rows, frame: Frame) -> None:
     """A row that stands apart is a mistake. A jump that stays may be a navigation update."""
-    steps = _Steps.joined([rows])
+    steps = Steps.joined([rows])
     slip, allowed = steps.slip(frame.rotates)
     # An impulse late or early in a step slips by half its size, where `allowed` grants 0.15.
     excess_km = np.where(steps.fine, (slip - 4 * allowed) * steps.duration[:, 0], 0.0)
     far = np.pad(excess_km > _JUMP_KM, 1, constant_values=True)
-    wild = excess_km > _WILD_SHARE * _size(steps.position).min(axis=0)
+    wild = excess_km > _WILD_SHARE * size(steps.position).min(axis=0)
     # One wrong velocity looks like an impulse that the next step takes back.
     change = steps.velocity[1] - steps.velocity[0]
     kicked = steps.fine & ((slip - 2 * allowed) * steps.duration[:, 0] > _SLIP_KM)
@@ -301,9 +251,9 @@ def _check_jumps(draft: Draft, rows: Rows, frame: Frame) -> None:
         draft.warn(cause + more, rows.line(row + 1))
 
 
-def _check_thrust(draft: Draft, steps: _Steps, frame: Frame) -> None:
+def _check_thrust(draft: Draft, steps: Steps, frame: Frame) -> None:
     thrust = steps.thrust(frame.rotates)
-    gravity = MU_KM3_S2 / _size(steps.position[0]) ** 2
+    gravity = MU_KM3_S2 / size(steps.position[0]) ** 2
     powered = steps.fine & (height_km(steps.position[0]) > _AIR_KM) & (thrust > 0.05 * gravity)
     total = float((thrust * steps.duration[:, 0])[powered].sum())
     if total > _MOST_THRUST_KM_S:

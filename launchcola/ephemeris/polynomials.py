@@ -43,7 +43,7 @@ def derive_velocity(time_s: Floats, position_km: Floats) -> tuple[Floats, Floats
         better = runs[roughness * lags < least[runs + place]]
         rows = better + place
         least[rows], reach[rows], first[rows] = (roughness * lags)[better], lags[better], better
-    error = reach * np.linalg.norm(differences[-1], axis=1)[first]
+    error = reach * (np.linalg.norm(differences[-1], axis=1) / width)[first]
     terms = (difference[first] for difference in reversed(differences))
     nodes = (time_s[first + order] for order in reversed(range(degree)))
     return _horner(time_s, nodes, terms)[1], error

@@ -6,6 +6,7 @@ import hashlib
 import io
 import os
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -71,12 +72,12 @@ def read_source(path: StrPath) -> Source:
     try:
         with path.open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
-            stored = b"" if too_large else _read_past(file, MAX_BYTES)
+            stored = None if too_large else _read_within(file, lambda: MAX_BYTES)
     except OSError as error:
         raise InputError(
             f"cannot be read: {error.strerror}.", "Check the path.", source=str(path)
         ) from None
-    if too_large or len(stored) > MAX_BYTES:
+    if stored is None:
         raise InputError(
             f"the file is over the limit of {MAX_BYTES >> 20} MB.",
             "Split it or thin it out.",
@@ -90,26 +91,32 @@ def source_from_bytes(stored: bytes, name: str, path: str = "") -> Source:
     return Source(InputRecord(name, path, hashlib.sha256(stored).hexdigest()), data)
 
 
-def _read_past(file: io.BufferedIOBase, limit: int) -> bytes:
-    """The content, or enough to show that it is over `limit`. One read would reserve it all."""
+def _read_within(file: io.BufferedIOBase, limit: Callable[[], int]) -> bytes | None:
+    """The content, or None as soon as it passes `limit()`. One read would reserve it all."""
     content = io.BytesIO()
-    while content.tell() <= limit and (piece := file.read(_PIECE_BYTES)):
+    while piece := file.read(_PIECE_BYTES):
         content.write(piece)
+        if content.tell() > limit():
+            return None
     return content.getvalue()
 
 
 def _gunzip(stored: bytes, name: str) -> bytes:
-    limit = min(MAX_BYTES, max(_GZIP_ALLOWANCE, MAX_GZIP_RATIO * len(stored)))
+    packed = io.BytesIO(stored)
+
+    def limit() -> int:
+        return min(MAX_BYTES, max(_GZIP_ALLOWANCE, MAX_GZIP_RATIO * packed.tell()))
+
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(stored)) as file:
-            data = _read_past(file, limit)
+        with gzip.GzipFile(fileobj=packed) as file:
+            data = _read_within(file, limit)
     except (OSError, EOFError, zlib.error):
         raise InputError(
             "the gzip data is damaged or cut off.", "Get the file again.", source=name
         ) from None
-    if len(data) > limit:
+    if data is None:
         raise InputError(
-            f"the file unzips to more than {limit >> 20} MB, too much for its size.",
+            f"the file unzips to more than {limit() >> 20} MB, too much for its size.",
             "If it is genuine, unzip it first.",
             source=name,
         )

@@ -41,8 +41,9 @@ def test_velocities_do_not_ring_beside_a_burn_or_a_jump():
 
 
 def test_sparse_positions_are_warned_of(tmp_path):
-    content = table(orbit(np.arange(0, 9000, 600))[:, :4], "t,x,y,z")
-    assert "too sparse" in read(tmp_path, content).warnings[0]
+    flight = read(tmp_path, table(orbit(np.arange(0, 9000, 600))[:, :4], "t,x,y,z"))
+    stated_km = float(re.search(r"too sparse.* about (\S+) km", flight.warnings[0])[1])
+    assert 1 < stated_km / worst_km(flight.segments[0], orbit) < 5
 
 
 @pytest.mark.parametrize("step_s", [30, 120, 600])

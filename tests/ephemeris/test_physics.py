@@ -1,3 +1,4 @@
+import erfa
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -63,6 +64,21 @@ def test_true_orbits_pass_in_either_frame(tmp_path, radius, step_s):
         for frame in ("ITRF", "GCRF"):
             rows = orbit(np.arange(60) * step_s, frame == "ITRF", radius, tilt).round(6)
             assert not read(tmp_path, table(rows), frame=frame).warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "sign", "message"),
+    [
+        ("t,lon,lat,alt_m", 1, "swapped"),
+        ("t,lat,lon,alt_m", -1, "count westward"),
+        ("t,lat,lon,alt_ft", 1, "heights are in metres"),
+    ],
+)
+def test_a_geodetic_misread_is_refused_with_its_cause(tmp_path, header, sign, message):
+    lon, lat, height = erfa.gc2gd(1, FIXED[:100, 1:4] * 1000)
+    rows = np.column_stack([TIMES[:100], np.degrees(lat), sign * np.degrees(lon), height])
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, table(rows, header))
 
 
 def test_lenient_turns_the_refusal_into_a_warning(tmp_path):

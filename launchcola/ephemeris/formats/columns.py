@@ -111,12 +111,13 @@ def _match(name: str) -> tuple[str, str, str] | None:
     bare = re.sub(f"{_FILLER}|{_FRAMES}", "", name)
     readings.append((bare, frame[0] if frame else "", [r for r in _ROLES if r not in TIMES]))
     for text, tag, roles in readings:
+        ends = range(len(text), 0, -1)
+        cuts = {k: [c for c in ends if not text[c:] or text[c:] in KINDS[k]] for k in KINDS}
         for role in roles:
             kind, spellings = _ROLES[role]
-            for cut in range(len(text), 0, -1):
-                unit = text[cut:]
-                if (not unit or unit in KINDS[kind]) and re.fullmatch(spellings, text[:cut]):
-                    return role, unit, tag
+            for cut in cuts[kind]:
+                if re.fullmatch(spellings, text[:cut]):
+                    return role, text[cut:], tag
     return None
 
 

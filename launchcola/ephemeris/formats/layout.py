@@ -23,6 +23,8 @@ _DELIMITERS = (";", "\t", "|", ",")
 _COMMENT_MARKS = ("#", "%", "//", "!")
 _SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?")
 _MAX_COLUMNS = 1000
+# The search for a header ends after this many words, so that any file is refused quickly.
+_MAX_TITLES = 10_000
 _TITLE = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?')
 _UNIT_ROW = re.compile(r"[^\d]*(?:2[)\]]?)?")
 _POSITION_ROLES = {role for triple in POSITIONS for role in triple}
@@ -45,8 +47,10 @@ def find_layout(lines: list[str], columns: str | None) -> Layout:
     if columns and "=" not in columns:
         return _listed_layout(lines, listed_columns(columns))
     nearest: tuple[list[Column], int] = ([], 0)
+    tried = 0
     for index, line in enumerate(lines[:MAX_TITLE_LINES]):
-        for delimiter, header in _header_splits(line):
+        for delimiter, header in _header_splits(line) if tried < _MAX_TITLES else ():
+            tried += len(header)
             named = (mapped_columns(columns, header) or []) if columns else name_columns(header)
             if is_complete(named):
                 return _under_header(lines, index, delimiter, header, columns)

@@ -1,7 +1,6 @@
 """STK's ephemeris file (.e), which is in metres and Earth-fixed unless it says otherwise."""
 
 import re
-from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -16,18 +15,25 @@ from launchcola.ephemeris.formats.frozen import thaw_covariance, thaw_rows
 from launchcola.ephemeris.formats.geographic import check_angles, place_position, place_velocity
 from launchcola.ephemeris.formats.numbers import column_numbers, row_numbers
 from launchcola.ephemeris.formats.oem_blocks import check_centre
-from launchcola.ephemeris.formats.units import LENGTHS, parse_units, squash
-from launchcola.ephemeris.physics import FLYING_KM, height_km
+from launchcola.ephemeris.formats.stk_sections import (
+    BOUNDARIES,
+    Section,
+    Sections,
+    read_sections,
+    required,
+    setting,
+)
+from launchcola.ephemeris.formats.units import LENGTHS, parse_units
+from launchcola.ephemeris.motion import height_km
+from launchcola.ephemeris.physics import FLYING_KM
 from launchcola.ephemeris.segments import MAX_SEGMENTS
 from launchcola.errors import InputError
-from launchcola.files.delimited import text_lines
 from launchcola.files.reading import Source
 from launchcola.numerics.arrays import Floats
 
 _OPENING = re.compile(r"^[^\S\n]*(?:stk\.v\.\d|BEGIN\s+Ephemeris\s*$)", re.I | re.M)
 _STATES = re.compile(r"ephemeris(lla|llr|msllla|ecf|eci)?timepos(vel)?(acc)?")
 _COVARIANCES = {"covariancetimepos": 6, "covariancetimeposvel": 21}
-_BOUNDARIES = "segmentboundarytimes"
 _FROZEN = {
     "meanofepoch": Frame.MOD,
     "trueofepoch": Frame.TOD,
@@ -46,25 +52,12 @@ _CLIMB_OUT_S = 90.0
 _CLIMBING_KM_S = 0.002
 
 
-@dataclass
-class _Section:
-    """A keyword's line and value, and the rows of numbers below it."""
-
-    line: int
-    value: str
-    rows: list[str] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
-
-
-_Sections = dict[str, _Section]
-
-
 def recognises(source: Source) -> bool:
     return _OPENING.search(source.text[:20_000]) is not None
 
 
 def read(draft: Draft) -> None:
-    sections = _read_sections(draft.source)
+    sections = read_sections(draft.source)
     if centre := sections.get("centralbody"):
         check_centre(centre.value, centre.line)
     if "scenarioepoch" in sections:
@@ -72,86 +65,31 @@ def read(draft: Draft) -> None:
     draft.units_remedy = "Correct DistanceUnit, which is Meters if it is left out."
     draft.frame_remedy = "Correct CoordinateSystem, which is Fixed if it is left out."
     method, order = (
-        _value(sections, "interpolationmethod"),
-        _value(sections, "interpolationsamplesm1"),
+        setting(sections, "interpolationmethod"),
+        setting(sections, "interpolationsamplesm1"),
     )
     draft.cubic = (method, order) == ("hermite", "1")
     unit_km = _unit(sections)
     rows = _read_states(draft, sections, unit_km)
     frozen_at = None
-    if _value(sections, "coordinatesystem") in _FROZEN:
-        frozen_at = _date(_need(sections, "coordinatesystemepoch", "CoordinateSystemEpoch"))
+    if setting(sections, "coordinatesystem") in _FROZEN:
+        frozen_at = _date(required(sections, "coordinatesystemepoch", "CoordinateSystemEpoch"))
         rows = thaw_rows(draft, rows, draft.frame, frozen_at)
     _read_covariance(draft, sections, unit_km, frozen_at)
     draft.frame = rows.frame or draft.frame
     draft.blocks = _split(draft, sections, rows)
     draft.elapsed = draft.elapsed and _counts_from_liftoff(draft, rows)
-    stated = _value(sections, "numberofephemerispoints")
+    stated = setting(sections, "numberofephemerispoints")
     if stated.isdecimal() and stated.lstrip("0") != str(len(rows.time_s)):
         draft.warn(f"NumberOfEphemerisPoints is {stated[:20]}, but {len(rows.time_s)} were read.")
 
 
-def _read_sections(source: Source) -> _Sections:
-    sections: _Sections = {}
-    current = None
-    for number, raw in enumerate(text_lines(source), 1):
-        line = raw.partition("#")[0].strip()
-        if not line:
-            continue
-        if not line[0].isalpha():
-            if current:
-                current.rows.append(line)
-                current.lines.append(number)
-                continue
-            if sections.keys() & {"ephemeris"}:
-                raise InputError("the row is under no keyword.", "Take it out.", line=number)
-            continue
-        key, value = [*line.split(None, 1), ""][:2]
-        key = key.lower()
-        if key == "end":
-            if value.lower() == "ephemeris":
-                return _checked(sections)
-            current = None
-            continue
-        if key == "begin":
-            key, value = value.lower(), ""
-        if key in sections:
-            raise InputError(f"{line[:40]!r} comes twice.", "Take one out.", line=number)
-        current = sections[key] = _Section(number, value)
-    raise InputError(
-        "the file has no END Ephemeris.", "It may be cut off, or not be an STK ephemeris."
-    )
-
-
-def _checked(sections: _Sections) -> _Sections:
-    """A stray word among the rows would hide those below it."""
-    for key, section in sections.items():
-        known = key.startswith(("ephemeris", "covariance", "stateerror", "trending", _BOUNDARIES))
-        if section.rows and not known:
-            raise InputError(
-                f"rows of numbers follow {key[:40]!r}, which is not a kind of data.",
-                "Correct the line, or take it out.",
-                line=section.line,
-            )
-    return sections
-
-
-def _value(sections: _Sections, key: str) -> str:
-    return squash(sections[key].value) if key in sections else ""
-
-
-def _need(sections: _Sections, key: str, name: str) -> _Section:
-    if key not in sections:
-        raise InputError(f"the file has no {name}.", "Add it.")
-    return sections[key]
-
-
-def _date(section: _Section) -> Epoch:
+def _date(section: Section) -> Epoch:
     return read_dates([section.value], [section.line], "UTC")[0]
 
 
-def _unit(sections: _Sections) -> float:
-    unit = _value(sections, "distanceunit") or "meters"
+def _unit(sections: Sections) -> float:
+    unit = setting(sections, "distanceunit") or "meters"
     if unit not in LENGTHS:
         raise InputError(
             f"the DistanceUnit {unit[:40]!r} is not supported.",
@@ -161,15 +99,15 @@ def _unit(sections: _Sections) -> float:
     return LENGTHS[unit]
 
 
-def _stamp_words(sections: _Sections) -> int:
-    return _DATED.get(_value(sections, "timeformat"), ("", 1))[1]
+def _stamp_words(sections: Sections) -> int:
+    return _DATED.get(setting(sections, "timeformat"), ("", 1))[1]
 
 
-def _times(draft: Draft, sections: _Sections, stamps: list[str], lines: list[int]) -> Floats:
-    form = _value(sections, "timeformat") or "epsec"
+def _times(draft: Draft, sections: Sections, stamps: list[str], lines: list[int]) -> Floats:
+    form = setting(sections, "timeformat") or "epsec"
     if form in _COUNTED:
-        if _value(sections, "timescale") not in ("", "tai", "tt", "tdt", "utc"):
-            time_scale(_value(sections, "timescale"))
+        if setting(sections, "timescale") not in ("", "tai", "tt", "tdt", "utc"):
+            time_scale(setting(sections, "timescale"))
             draft.notes.append("Seconds of TDB were taken as seconds of TAI: under 0.03 ms a day.")
         draft.elapsed = True
         return column_numbers(stamps, lines, "the time") * _COUNTED[form]
@@ -188,7 +126,7 @@ def _times(draft: Draft, sections: _Sections, stamps: list[str], lines: list[int
     return time_s + (first - draft.origin)
 
 
-def _read_states(draft: Draft, sections: _Sections, unit_km: float) -> Rows:
+def _read_states(draft: Draft, sections: Sections, unit_km: float) -> Rows:
     keys = [key for key in sections if key.startswith("ephemeris") and sections[key].rows]
     if len(keys) != 1 or not (form := _STATES.fullmatch(keys[0])):
         raise InputError(
@@ -209,6 +147,7 @@ def _read_states(draft: Draft, sections: _Sections, unit_km: float) -> Rows:
     scale = [np.pi / 180, np.pi / 180, unit_km] if geographic else [unit_km] * 3
     position, velocity = values[:, :3] * scale, values[:, 3:6] * scale if form[2] else None
     draft.length_km = None if geographic else unit_km
+    draft.height_unit_km = unit_km if geographic and form[1] != "llr" else None
     if geographic:
         check_angles(position, section.lines)
         if velocity is not None:
@@ -219,8 +158,8 @@ def _read_states(draft: Draft, sections: _Sections, unit_km: float) -> Rows:
     return Rows(time_s, position, velocity, np.array(section.lines))
 
 
-def _frame(draft: Draft, sections: _Sections, form: str | None) -> Frame:
-    name = _value(sections, "coordinatesystem")
+def _frame(draft: Draft, sections: Sections, form: str | None) -> Frame:
+    name = setting(sections, "coordinatesystem")
     if not name and form == "eci":
         raise InputError("inertial states have no CoordinateSystem.", "Add it.")
     if not name:
@@ -237,7 +176,7 @@ def _frame(draft: Draft, sections: _Sections, form: str | None) -> Frame:
     return frame
 
 
-def _records(draft: Draft, sections: _Sections, key: str, width: int) -> tuple[Floats, Floats]:
+def _records(draft: Draft, sections: Sections, key: str, width: int) -> tuple[Floats, Floats]:
     """Times, and `width` numbers for each, however they wrap over lines."""
     section, words = sections[key], _stamp_words(sections)
     cells = [cell for row in section.rows for cell in row.split()]
@@ -254,11 +193,11 @@ def _records(draft: Draft, sections: _Sections, key: str, width: int) -> tuple[F
     return _times(draft, sections, stamps, at[::size]), np.transpose(columns)
 
 
-def _split(draft: Draft, sections: _Sections, rows: Rows) -> list[Rows]:
+def _split(draft: Draft, sections: Sections, rows: Rows) -> list[Rows]:
     """Break at each boundary. A lone row on one belongs to both sides."""
-    if _BOUNDARIES not in sections or not sections[_BOUNDARIES].rows:
+    if BOUNDARIES not in sections or not sections[BOUNDARIES].rows:
         return [rows]
-    boundaries = np.unique(_records(draft, sections, _BOUNDARIES, 0)[0])
+    boundaries = np.unique(_records(draft, sections, BOUNDARIES, 0)[0])
     if (np.diff(rows.time_s) < 0).any():
         return [rows]  # Refused later, with its line.
     if len(boundaries) > MAX_SEGMENTS:
@@ -271,7 +210,7 @@ def _split(draft: Draft, sections: _Sections, rows: Rows) -> list[Rows]:
 
 
 def _read_covariance(
-    draft: Draft, sections: _Sections, unit_km: float, frozen_at: Epoch | None
+    draft: Draft, sections: Sections, unit_km: float, frozen_at: Epoch | None
 ) -> None:
     key = next((key for key in _COVARIANCES if key in sections and sections[key].rows), None)
     if key is None:
@@ -284,7 +223,7 @@ def _read_covariance(
             "Pass --units km2 or --units m2."
         )
         return
-    order = _value(sections, "covarianceformat")
+    order = setting(sections, "covarianceformat")
     if not order:
         order = "uppertriangular" if values.shape[1] == 6 else "lowertriangular"
         draft.warn(f"there is no CovarianceFormat, so {order[:5]} triangles were taken.")
@@ -295,8 +234,8 @@ def _read_covariance(
             line=sections["covarianceformat"].line,
         )
     matrices = from_triangle(values, upper=order[0] == "u") * (area_km2 or unit_km**2)
-    axes = _value(sections, "covariancecoordinatesystem")
-    own = axes in ("", _value(sections, "coordinatesystem"))
+    axes = setting(sections, "covariancecoordinatesystem")
+    own = axes in ("", setting(sections, "coordinatesystem"))
     try:
         table = covariance_table(time_s, matrices, draft.frame if own else axes)
     except InputError as error:

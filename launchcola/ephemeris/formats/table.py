@@ -213,7 +213,7 @@ def _states(
         draft.length_km = cells.factor(last, stated)
         position = cells.stack(positions, stated)
         return position, cells.stack(velocities, draft.length_km) if velocities else None
-    draft.length_km = None
+    draft.length_km, draft.height_unit_km = None, cells.factor(last, None)
     place = _place(draft, cells, positions)
     velocity = cells.stack(velocities, cells.factor(last, None)) if velocities else None
     if velocity is not None and velocities[1].role == "vn":
