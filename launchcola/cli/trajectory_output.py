@@ -41,6 +41,8 @@ def refuse_overwriting(source: Path, out: Path) -> None:
 def save(ephemeris: "Ephemeris", out: Path, comments: Sequence[str]) -> None:
     from launchcola.ephemeris.writing import write_ephemeris
 
+    if out.suffix.lower() not in (".csv", ".oem", ".kvn", ".xml"):
+        raise InputError("names no format.", "End the name in .csv, .oem or .xml.", source=str(out))
     write_ephemeris(ephemeris, out, comments=comments)
     print_summary(ephemeris, out)
 
