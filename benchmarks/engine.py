@@ -1,0 +1,87 @@
+"""The launch engine's speed in yardsticks, and the cost of a first run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+
+import numpy as np
+from yardstick import CATALOG, SHARED, best_of, case, yardstick_s
+
+import launchcola as lc
+
+OPEN = "2025-05-25T00:00:00Z"
+
+
+def flight(name):
+    return lc.read_trajectory(SHARED / "cases" / name / "trajectory.csv")
+
+
+def dispersed(trajectory, count):
+    """Like orbits: the same flight, each a little higher and later than the last."""
+    (s,) = trajectory.segments
+    scales = 1 + np.linspace(-5e-4, 5e-4, count)
+    variants = (
+        lc.Segment(s.time_s + k, s.position_km * x, s.velocity_km_s * x)
+        for k, x in enumerate(scales)
+    )
+    return [lc.Body(f"body {k}", lc.Ephemeris((variant,))) for k, variant in enumerate(variants)]
+
+
+def command(environment=None):
+    """Seconds and peak MB of the whole leo700 command."""
+    folder = SHARED / "cases/leo700"
+    with tempfile.TemporaryDirectory() as out:
+        arguments = [sys.executable, "-m", "launchcola", *case("leo700")["args"]]
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            [*arguments, "--formats", "json", "--out", out],
+            cwd=folder,
+            env=environment,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        assert status == 0
+        return time.perf_counter() - started, usage.ru_maxrss / 1024
+
+
+def main():
+    # A child starts with its parent's peak memory, so commands go before the yardstick.
+    with tempfile.TemporaryDirectory() as cache:
+        fresh = {**os.environ, "LAUNCHCOLA_CACHE": cache}
+        first_s, _ = command(fresh)
+        command_s, peak_mb = min(command(fresh) for _ in range(5))
+    long_s, short_s = yardstick_s(), yardstick_s(10800)
+    print(f"yardstick: {long_s:.2f} s for leo700, {short_s:.2f} s for sso550-long-window")
+    print(f"first run, compiling: {first_s:.1f} s")
+    print(f"leo700, whole command: {command_s / long_s:.3f} yardsticks, {peak_mb:.0f} MB")
+
+    catalog, leo, sso = lc.read_catalog(CATALOG), flight("leo700"), flight("sso550-long-window")
+
+    def engine_s(bodies, window_s, rules):
+        return best_of(
+            5, lambda: lc.find_blackouts(bodies, catalog, lc.Window(OPEN, window_s), rules)
+        )
+
+    one_s = engine_s(leo, 1800, lc.Sphere(5))
+    print(f"leo700, engine: {one_s / long_s:.3f} yardsticks")
+    print(
+        f"sso550-long-window, engine: {engine_s(sso, 14400, lc.Sphere(5)) / short_s:.3f} yardsticks"
+    )
+    print(
+        f"leo700, 20 bodies: {engine_s(dispersed(leo, 20), 1800, lc.Sphere(5)) / one_s:.1f} times one"
+    )
+
+    errors = lc.CovarianceHistory.from_sigmas([0, 21600], [[0.05, 0.05, 0.05], [1, 20, 2]])
+    body = lc.Body("vehicle", leo, covariance=errors)
+    rules = replace(lc.Rules.uniform(lc.Sphere(5)), default=lc.Rule("pc", lc.Sphere(5), 1e-7, True))
+    print(
+        f"leo700, probability and risk curve: {engine_s(body, 1800, rules) / long_s:.3f} yardsticks"
+    )
+
+
+if __name__ == "__main__":
+    main()
