@@ -19,13 +19,13 @@ from launchcola.risk.probability import (
 )
 
 # How far the orbits' bending may move the probability's logarithm before it is flagged.
-_CURVED_LOG = 0.1
+_CURVED_LOG = 0.5
 
 FLAGS = {
     "slow": "The encounter is too slow for the 2-D method, whose value may be far off either way.",
     "curved": "The in-track error is long enough to bend with the orbit, which the 2-D method "
     "ignores: the true probability may be much higher or lower.",
-    "repaired": "The covariance was not positive definite in the encounter plane, and was repaired.",
+    "repaired": "The covariance was not positive definite in the encounter plane: it was repaired.",
     "diluted": "In the dilution region: better tracking could raise the probability.",
 }
 
@@ -122,7 +122,8 @@ def _radius(cdm: Cdm, given_m: float | None) -> tuple[float, str, list[str]]:
 def _check_miss(cdm: Cdm, apart_km: float) -> list[str]:
     """A message whose states belie its own miss distance must not pass as a safe one."""
     stated_km = apart_km if cdm.miss_km is None else cdm.miss_km
-    text = f"states are {apart_km * 1000:,.0f} m apart, but MISS_DISTANCE is {stated_km * 1000:,.0f} m."
+    apart_m, stated_m = 1000 * apart_km, 1000 * stated_km
+    text = f"states are {apart_m:,.0f} m apart, but MISS_DISTANCE is {stated_m:,.0f} m."
     if abs(apart_km - stated_km) > 1 + 0.1 * stated_km:
         raise InputError(
             f"the message contradicts itself: its {text}",

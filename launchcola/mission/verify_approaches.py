@@ -1,0 +1,164 @@
+"""Close approaches at fixed lift-offs, found by stepping along the flight."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from launchcola.catalog.sampling import Propagator
+from launchcola.earth.frames import orbit_axes, rotate
+from launchcola.mission.verify_motion import Track, object_states
+from launchcola.mission.verify_sweep import Nears, closest_chords, dot
+from launchcola.numerics.arrays import Floats, Ints
+from launchcola.risk.object_errors import CatalogUncertainty
+
+_SHARES = np.linspace(0, 1, 5)
+_ZOOMS = 3
+_SLIDES = 8
+_MOST_PAIRS = 200_000
+
+
+class Asked(NamedTuple):
+    """Lift-offs, each for one object, or all for every object if `rows` is None."""
+
+    liftoff_s: Floats
+    rows: Ints | None = None
+
+
+class States(NamedTuple):
+    """The body's and the object's positions and inertial velocities."""
+
+    ours_km: Floats
+    ours_km_s: Floats
+    theirs_km: Floats
+    theirs_km_s: Floats
+
+    @property
+    def miss_km(self) -> Floats:
+        return self.ours_km - self.theirs_km
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """One body against a slice of the catalogue, whose keep-outs have these semi-axes."""
+
+    track: Track
+    propagator: Propagator
+    axes_km: Floats
+    errors: CatalogUncertainty | None
+
+    def states(self, nears: Nears, met_s: Floats, time_s: Floats) -> States:
+        """At times (n,), or (n, k) for several each. The arrays are flat either way."""
+        each = met_s.shape[1] if met_s.ndim > 1 else 1
+        ours = self.track.states(nears.leg.repeat(each), met_s.ravel())
+        rows = nears.row.repeat(each)
+        return States(
+            *ours, *object_states(self.propagator, self.track.frame, rows, time_s.ravel())
+        )
+
+    def keep_out_scale(self, rows: Ints, states: States) -> Floats:
+        """Matrices that turn each keep-out into the unit sphere."""
+        return orbit_axes(states.theirs_km, states.theirs_km_s) / self.axes_km[rows][:, :, None]
+
+    def covariances(
+        self, rows: Ints, met_s: Floats, time_s: Floats, states: States
+    ) -> tuple[Floats, Floats]:
+        """The body's, NaN where it has none, and the object's."""
+        assert self.track.covariance and self.errors
+        ours = orbit_axes(states.ours_km, states.ours_km_s)
+        theirs = orbit_axes(states.theirs_km, states.theirs_km_s)
+        return (
+            ours.transpose(0, 2, 1) @ self.track.covariance.at(met_s) @ ours,
+            theirs.transpose(0, 2, 1) @ self.errors.covariance_rtn(rows, time_s) @ theirs,
+        )
+
+    def met_span(self, nears: Nears, liftoff_s: Floats) -> tuple[Floats, Floats]:
+        """The part of each leg that is flown during the object's step."""
+        start_s = np.maximum(self.track.start_s[nears.leg], nears.start_s - liftoff_s)
+        end_s = np.minimum(self.track.end_s[nears.leg], nears.end_s - liftoff_s)
+        return start_s, np.maximum(start_s, end_s)
+
+    def pairs(self, nears: Nears, scale: Floats, asked: Asked) -> Iterator[tuple[Nears, Floats]]:
+        """Each near with each lift-off at which its chords, scaled, come within 1: in chunks."""
+        first_s, last_s = nears.liftoffs(self.track)
+        rows = 0 if asked.rows is None else nears.row
+        keys = np.unique(pair_keys(0 if asked.rows is None else asked.rows, asked.liftoff_s))
+        begin = np.searchsorted(keys, pair_keys(rows, first_s), "left")
+        count = np.searchsorted(keys, pair_keys(rows, last_s), "right") - begin
+        gap, ours, theirs = (rotate(scale, vectors) for vectors in nears.gap_km(self.track))
+        leg_start_s, leg_end_s = self.track.start_s[nears.leg], self.track.end_s[nears.leg]
+        ours /= np.maximum(leg_end_s - leg_start_s, 1e-12)[:, None]
+        theirs /= np.maximum(nears.end_s - nears.start_s, 1e-12)[:, None]
+        cuts = np.flatnonzero(np.diff(np.cumsum(count) // _MOST_PAIRS)) + 1
+        for chunk in np.split(np.arange(len(count)), cuts):
+            k = chunk.repeat(count[chunk])
+            liftoff_s = keys[begin[k] + np.arange(len(k)) - np.searchsorted(k, k)].imag
+            start_s, end_s = self.met_span(nears.take(k), liftoff_s)
+            at_start = gap[k] + (start_s - leg_start_s[k])[:, None] * ours[k]
+            at_start -= (start_s + liftoff_s - nears.start_s[k])[:, None] * theirs[k]
+            move = (end_s - start_s)[:, None] * (ours[k] - theirs[k])
+            close = _along(at_start, move)[0] <= 1
+            yield nears.take(k[close]), liftoff_s[close]
+
+    def closest(self, nears: Nears, liftoff_s: Floats, *, scaled: bool) -> tuple[Floats, States]:
+        """The MET of least range, or of least separation in units of the keep-out."""
+        first_s, last_s = start_s, end_s = self.met_span(nears, liftoff_s)
+        every = np.arange(len(liftoff_s))
+        for _ in range(_ZOOMS):
+            met_s = start_s[:, None] + np.outer(end_s - start_s, _SHARES)
+            states = self.states(nears, met_s, met_s + liftoff_s[:, None])
+            gap = states.miss_km
+            if scaled and np.ptp(self.axes_km, axis=1).any():
+                gap = rotate(self.keep_out_scale(nears.row.repeat(len(_SHARES)), states), gap)
+            gap = gap.reshape(-1, len(_SHARES), 3)
+            distance, share = _along(gap[:, :-1], np.diff(gap, axis=1))
+            best = np.argmin(np.nan_to_num(distance, nan=np.inf), axis=1)
+            step_s = (end_s - start_s) * _SHARES[1]
+            found_s = met_s[every, best] + np.nan_to_num(share[every, best]) * step_s
+            start_s = np.maximum(found_s - step_s / 2, first_s)
+            end_s = np.minimum(found_s + step_s / 2, last_s)
+        return found_s, self.states(nears, found_s, found_s + liftoff_s)
+
+    def worst_liftoffs(self, nears: Nears, *, by_probability: bool) -> Floats:
+        """For each near, the lift-off that comes deepest into the keep-out or the covariance.
+
+        The leg and the step are each halved about their chords' closest points, again and again.
+        """
+        low = np.array([self.track.start_s[nears.leg], nears.start_s])
+        high = np.array([self.track.end_s[nears.leg], nears.end_s])
+        start, end, found = low, high, (low + high) / 2
+        for _ in range(_SLIDES):
+            middle = self.states(nears, found[0], found[1])
+            if by_probability:
+                ours, theirs = self.covariances(nears.row, found[0], found[1], middle)
+                scale = whitening(np.nan_to_num(ours) + theirs)
+            else:
+                scale = self.keep_out_scale(nears.row, middle)
+            first, last = self.states(nears, start[0], start[1]), self.states(nears, end[0], end[1])
+            moves = last.ours_km - first.ours_km, last.theirs_km - first.theirs_km
+            shares = closest_chords(*(rotate(scale, v) for v in (first.miss_km, *moves)))[1:]
+            found, half = start + np.nan_to_num(shares) * (end - start), (end - start) / 4
+            start, end = np.maximum(found - half, low), np.minimum(found + half, high)
+        return np.asarray((found[1] - found[0]).clip(*self.track.liftoffs))
+
+
+def pair_keys(rows: Ints | int, liftoff_s: Floats) -> np.ndarray:
+    """Complex numbers sort by their real part first, so these go by row and then lift-off."""
+    return np.asarray(rows + 1j * liftoff_s)
+
+
+def whitening(covariance: Floats) -> Floats:
+    """Matrices that turn each one-sigma ellipsoid into the unit sphere."""
+    covariance = np.nan_to_num(covariance)
+    least = 1e-12 * (1 + np.trace(covariance, axis1=1, axis2=2))
+    return np.asarray(
+        np.linalg.inv(np.linalg.cholesky(covariance + least[:, None, None] * np.eye(3)))
+    )
+
+
+def _along(start: Floats, move: Floats) -> tuple[Floats, Floats]:
+    """The least distance from the origin along a straight move, and the share of it gone."""
+    share = (-dot(start, move) / (dot(move, move) + 1e-300)).clip(0, 1)
+    least = start + share[..., None] * move
+    return np.sqrt(dot(least, least)), share
