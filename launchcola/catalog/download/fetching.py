@@ -1,7 +1,10 @@
 """Bring a file in the cache up to date. Only a reply that has been read through replaces it."""
 
 import math
+import re
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +23,7 @@ from launchcola.files.writing import atomic_file
 
 # After an error that says nothing of limits, such as an outage.
 _PAUSE_S = 600.0
+_CLOCK_SLACK_S = 600.0
 # A catalogue this long does not lose a tenth of itself between downloads; a small group can.
 _STEADY_COUNT = 1000
 _LEAST_SHARE_KEPT = 0.9
@@ -87,7 +91,7 @@ def _download(
 ) -> Fetched:
     visit.hold_s = query.interval_s
     reply = session.get(visit)
-    if reply.status == 403 and b"has not updated" in reply.body[:200] and old:
+    if reply.status == 403 and old and _is_current(path, reply):
         # The service's next update may be close, but each refusal counts as an error.
         visit.hold_s = query.interval_s / 4
         return Fetched(path, old.objects, f"{query.service.name} has nothing newer")
@@ -103,6 +107,21 @@ def _download(
     if doubt:
         raise DownloadError(f"{doubt}, so it was set aside as {target}")
     return Fetched(path, new.objects)
+
+
+def _is_current(path: Path, refusal: Reply) -> bool:
+    """Whether CelesTrak's refusal vouches for the cached file.
+
+    It speaks of the last download from this address, which another program may have made.
+    """
+    words = refusal.body[:400].decode("ascii", "replace")
+    if "has not updated" not in words:
+        return False
+    if found := re.search(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", words):
+        with suppress(ValueError):
+            last_s = datetime.fromisoformat(f"{found[0]}Z").timestamp()
+            return last_s < path.stat().st_mtime + _CLOCK_SLACK_S
+    return False
 
 
 def _accepted(query: Query, reply: Reply, session: Session) -> _Content:

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -70,6 +71,13 @@ def test_nothing_newer_is_no_error_when_there_is_a_file(fetch, server, cached):
     server.replies = [(403, UNCHANGED)]
     status, out, err = fetch("celestrak")
     assert (status, out.strip()) == (0, str(cached)) and "nothing newer" in err
+
+
+def test_nothing_newer_than_another_programs_download_is_an_error(fetch, server, cached):
+    os.utime(cached, (1.7e9, 1.7e9))
+    server.replies = [(403, UNCHANGED)]
+    status, _, err = fetch("celestrak")
+    assert status == 2 and "has not updated" in err
 
 
 def test_nothing_newer_is_an_error_when_there_is_none(fetch, server):
