@@ -1,6 +1,6 @@
 """A result on screen. The answer comes last, where a terminal leaves it in view."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from rich.console import Console
@@ -105,21 +105,21 @@ def print_cautions(results: Sequence[Result], console: Console) -> None:
     screen.show()
 
 
-def _pick(rows: Sequence[_Row], rank: Callable[[_Row], float], best: str) -> tuple[list[_Row], str]:
-    """A short table whole or the best of a long one, in its own order, and words to say which."""
+def _pick(rows: Sequence[_Row], chosen: Sequence[_Row], best: str) -> tuple[Sequence[_Row], str]:
+    """A short table whole or the chosen part of a long one, and words to say which."""
     if len(rows) <= WHOLE_UP_TO:
-        return list(rows), f"{len(rows)}"
-    places = sorted(range(len(rows)), key=lambda place: rank(rows[place]))[:SHOWN_OF_MORE]
-    which = f"the {SHOWN_OF_MORE} {best} of {len(rows):,} (the files have all)"
-    return [rows[place] for place in sorted(places)], which
+        return rows, f"{len(rows)}"
+    return chosen, f"the {len(chosen)} {best} of {len(rows):,} (all are in the files)"
 
 
 def _conjunctions(screen: Screen, schedule: Schedule) -> None:
-    every = sorted(schedule.analysis.conjunctions, key=lambda row: row.start_s)
+    every = schedule.analysis.conjunctions
     if not every:
         screen.heading("Conjunctions: none")
         return
-    rows, which = _pick(every, lambda row: row.min_range_km, "closest")
+    best = "closest" + " by rule" * schedule.varied[0]
+    rows, which = _pick(every, schedule.leading(every, SHOWN_OF_MORE), best)
+    rows = sorted(rows, key=lambda row: row.start_s)
     screen.heading(f"Conjunctions: {which}")
     wide = screen.width >= _WIDE
     table = (_wide_conjunctions if wide else _narrow_conjunctions)(schedule, rows)
@@ -193,7 +193,8 @@ def _intervals(screen: Screen, schedule: Schedule) -> None:
 
     closures = [(closure.start, closure.end) for closure in schedule.closures]
     for title, spans in (("Merged blackouts", closures), ("Open intervals", schedule.openings)):
-        shown, which = _pick(spans, lambda span: span[0] - span[1], "longest")
+        longest = sorted(spans, key=lambda span: span[0] - span[1])[:SHOWN_OF_MORE]
+        shown, which = _pick(spans, sorted(longest), "longest")
         if shown:
             screen.table(f"{title}: {which}", table(shown))
         else:

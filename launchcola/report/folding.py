@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from launchcola.launch.window import Window
 from launchcola.numerics.intervals import Interval, clip
-from launchcola.report import colours, strips, style
+from launchcola.report import strips, style
 from launchcola.report.clock import NS, Clock
 from launchcola.report.plain import length_text
 from launchcola.report.schedule import Schedule
@@ -32,8 +32,9 @@ def draw_folded(axes: Axes, schedule: Schedule, rows: Sequence[Interval]) -> Non
             [Interval(a - row.start_s, b - row.start_s) for a, b in clip(spans, row)]
             for spans in ([analysis.window.span], analysis.blackouts, analysis.uncovered)
         )
-        ground = colours.GRID if schedule.doubt else colours.OPEN
-        strips.draw_box(axes, whole[0], heights, facecolor=ground)
+        strips.draw_box(
+            axes, whole[0], heights, **(strips.UNKNOWN if schedule.doubt else strips.OPEN)
+        )
         strips.draw_closures(axes, closed, heights, row_s if crowded else None)
         for span in uncovered:
             strips.draw_box(axes, span, heights, zorder=4, **strips.UNCOVERED)

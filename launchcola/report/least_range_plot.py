@@ -1,7 +1,8 @@
 """The least range to any object, against lift-off time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,7 +17,7 @@ from launchcola.numerics.arrays import Floats
 from launchcola.numerics.intervals import Interval, clip
 from launchcola.report import colours, strips, style
 from launchcola.report.frame import result_figure
-from launchcola.risk.rules import EXEMPT
+from launchcola.risk.rules import EXEMPT, Rule
 
 # A higher ceiling takes in many more objects, and shows little that bears on a closure.
 _CEILING_RATIO = 2.5
@@ -33,10 +34,10 @@ def least_range_figure(
     window, rules = result.analysis.window, scenario.rules
     assignment = rules.assign(scenario.catalog)
     used = [assignment.rules[at] for at in np.unique(assignment.rule_of) if at != EXEMPT]
-    keep_outs = sorted({rule.keep_out for rule in used}, key=lambda shape: shape.semi_axes_km)
+    sizes_km = {rule.name: min(rule.keep_out.semi_axes_km) for rule in used} or {"": 5.0}
     if ceiling_km is None:
-        sizes_km = [min(shape.semi_axes_km) for shape in keep_outs] or [5.0]
-        ceiling_km = max(min(_CEILING_RATIO * max(sizes_km), _MOST_CEILING_KM), 1.2 * min(sizes_km))
+        least_km, most_km = min(sizes_km.values()), max(sizes_km.values())
+        ceiling_km = max(min(_CEILING_RATIO * most_km, _MOST_CEILING_KM), 1.2 * least_km)
     if not 0 < ceiling_km <= 2000:
         raise InputError(f"the ceiling cannot be {ceiling_km:g} km.", "Give one up to 2000 km.")
     screened = scenario.catalog.take(assignment.rule_of != EXEMPT)
@@ -63,16 +64,22 @@ def least_range_figure(
             curve = least_range_curve(bodies, screened, part, ceiling_km, rules.floor_km)
             points = curve.liftoff_s, curve.range_km
         _draw_least_range(axes, result, span, *points, ceiling_km)
-        for place, shape in enumerate(s for s in keep_outs if min(s.semi_axes_km) < ceiling_km):
-            line = style.LINE_STYLES[1 + place % 3]
-            name = str(shape).partition(" (")[0]
-            axes.axhline(min(shape.semi_axes_km), color=colours.INK, lw=1.0, ls=line, label=name)
+        _draw_thresholds(axes, [rule for rule in used if sizes_km[rule.name] < ceiling_km])
         strips.utc_axis(axes, part)
         style.panel_title(axes, title)
     for _, span in views[1:]:
         panels[0].axvspan(*span, fill=False, edgecolor=colours.INK, lw=1.0, zorder=5)
     style.add_legend(panels[0], 4)
     return figure
+
+
+def _draw_thresholds(axes: Axes, rules: Sequence[Rule]) -> None:
+    """An ellipsoid's line is at its least semi-axis."""
+    for rule, line in zip(rules, style.LINE_STYLES[1:], strict=False):
+        size_km = min(rule.keep_out.semi_axes_km)
+        name = f"{size_km:g} km" + " or more" * (max(rule.keep_out.semi_axes_km) > size_km)
+        name += f": {style.label(rule.name, 90)}" * (rule.name != str(rule.keep_out))
+        axes.axhline(size_km, color=colours.INK, lw=1.0, ls=line, label=f"Keep-out, {name}")
 
 
 def _close_look(result: Result) -> list[tuple[str, Interval]]:
@@ -109,7 +116,11 @@ def _draw_least_range(
     for start_s, end_s in _shifted(result.analysis.uncovered, view):
         range_km[(start_s <= liftoff_s) & (liftoff_s <= end_s)] = np.nan
     width_pt = 0.35 if len(_shifted(result.analysis.blackouts, view)) > 60 else 1.0
-    look = {"lw": width_pt, "marker": "" if view.duration_s else "o", "clip_on": False}
+    look: dict[str, Any] = {
+        "lw": width_pt,
+        "marker": "" if view.duration_s else "o",
+        "clip_on": False,
+    }
     axes.plot(*strips.envelope(liftoff_s, range_km), **look, color=colours.ACCENT)
     band = (-0.09 * ceiling_km, -0.02 * ceiling_km)
     closed = _shifted(result.analysis.blackouts, view)

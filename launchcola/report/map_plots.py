@@ -50,7 +50,7 @@ def ground_track_figure(
     bodies = [subject.body] if subject else bodies_in(result, scenario)
     rows = subject.rows if subject else result.analysis.conjunctions
     liftoff_s = rows[0].min_range_liftoff_s if subject and rows else 0.0
-    about = f"{counted(len(rows), 'conjunction')}, each marked at its closest possible approach."
+    about = f"{counted(len(rows), 'conjunction')}, marked at the closest possible approach."
     if subject or any(body.fixed_in == "inertial" for body in bodies):
         about += f" Tracks are for lift-off at {clock.utc(clock.nearest(liftoff_s))} UTC."
     title = f"{subject.label}: ground tracks" if subject else "Ground track and conjunctions"
@@ -68,7 +68,12 @@ def ground_track_figure(
         east, north = _on_ground(
             _object_track(scenario.catalog, subject.object_id, window.open, time_s)
         )
-        line = {"color": colours.MUTED, "lw": 0.8, "ls": "--", "label": style.label(subject.label)}
+        line: dict[str, Any] = {
+            "color": colours.MUTED,
+            "lw": 0.8,
+            "ls": "--",
+            "label": style.label(subject.label),
+        }
         axes.plot(*split_at_date_line(east, north), **line)
     east, north = _on_ground(_encounters(rows, scenario, window.open))
     _mark(axes, rows, east, north)
@@ -194,7 +199,13 @@ def _mark(axes: Axes, rows: Sequence[Conjunction], x: Floats, y: Floats) -> None
     for name in names[np.argsort(-counts)]:
         marker, ink = _CLASS_MARKS.get(name, ("D", colours.PALETTE[4]))
         own = classes == name
-        look = {"ms": size, "mew": 0.08 * size, "mec": "white", "c": ink, "zorder": 5}
+        look: dict[str, Any] = {
+            "ms": size,
+            "mew": 0.08 * size,
+            "mec": "white",
+            "c": ink,
+            "zorder": 5,
+        }
         axes.plot(x[own], y[own], marker, **look, label=f"{name} ({own.sum():,})")
 
 

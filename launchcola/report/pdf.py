@@ -12,6 +12,7 @@ from launchcola.report.schedule import Schedule
 from launchcola.report.tables import Table
 from launchcola.report.timeline import NUMBERED_OPENINGS, timeline_figure
 
+_MOST_OPENINGS = 12
 _LABEL_PT = 78.0
 _BADGE_PT = 108.0
 _PLOT_IN = WIDTH / 72 + 0.45
@@ -81,17 +82,19 @@ def _campaign_page(pages: Pages, schedules: Sequence[Schedule]) -> None:
 
 
 def _first_page(pages: Pages, schedule: Schedule, lanes: LaneKind) -> None:
-    """Warnings and facts share the room that the rest leaves. What does not fit comes overleaf."""
+    """Short of room, the lanes go first, then details, and warnings last. Those come overleaf."""
     result = schedule.result
     _title(pages, result, "Launch window closures")
     _status(pages, schedule)
-    figure = timeline_figure(
-        result, lanes=lanes, resolution_s=schedule.resolution_s, width_in=_PLOT_IN, bare=True
-    )
-    openings = tables.opening_table(schedule, schedule.longest_openings(NUMBERED_OPENINGS))
-    below_pt = 72 * figure.get_figheight() + HEADING_PT + ROW_PT * (len(openings.rows) + 2)
-    spare = int((pages.room - below_pt - 44) / LINE_PT)
     warnings, facts = _warning_lines([result]), _labelled(summary.facts(result))
+    openings_pt = HEADING_PT + ROW_PT * (min(len(schedule.openings), NUMBERED_OPENINGS) + 2)
+    for shown in (lanes, None):
+        figure = timeline_figure(
+            result, lanes=shown, resolution_s=schedule.resolution_s, width_in=_PLOT_IN, bare=True
+        )
+        spare = int((pages.room - 72 * figure.get_figheight() - openings_pt - 38) / LINE_PT)
+        if len(warnings) + len(facts) <= spare:
+            break
     brief_facts = facts
     if len(warnings) + len(facts) > spare:
         brief_facts = _labelled(summary.facts(result, brief=True))
@@ -100,7 +103,13 @@ def _first_page(pages: Pages, schedule: Schedule, lanes: LaneKind) -> None:
     pages.labelled(brief_facts, _LABEL_PT)
     pages.y -= 6
     pages.figure(figure)
-    pages.heading("Longest openings", ROW_PT, f"Rounded inward to {schedule.resolution_s:g} s")
+    rounded = f"Rounded inward to {schedule.resolution_s:g} s" * bool(
+        result.analysis.window.duration_s
+    )
+    pages.heading("Longest openings", ROW_PT, rounded)
+    # Room that is left over goes to more openings.
+    most = min(max(int(pages.room / ROW_PT - 1.1), 1), _MOST_OPENINGS)
+    openings = tables.opening_table(schedule, schedule.longest_openings(most))
     if openings.rows:
         ranked = [(str(rank), *row) for rank, row in enumerate(openings.rows, 1)]
         pages.table(Table(("No.", *openings.header), "<" + openings.sides, ranked))

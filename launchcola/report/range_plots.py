@@ -26,16 +26,16 @@ def range_curve_figure(
     subject = subject_of(result, scenario, object_id, body)
     window = result.analysis.window
     curve = range_curve(subject.body, scenario.catalog, object_id, window)
-    about = f"For {subject.body.name}: the least range that any lift-off gives at each moment."
+    about = f"The least range that any lift-off gives, at each moment. Body: {subject.body.name}."
     figure = result_figure(result, f"{subject.label}: minimum possible range", about, 3.9)
-    whole, *near = figure.subplots(
-        1, 1 + bool(subject.rows), squeeze=False, width_ratios=[1.7, 1][: 1 + bool(subject.rows)]
-    )[0]
+    flight_s = subject.body.trajectory.span.duration_s
+    brief = any(row.met_end_s - row.met_start_s < flight_s / 10 for row in subject.rows[:1])
+    whole, *near = figure.subplots(1, 1 + brief, squeeze=False, width_ratios=[1.7, 1][: 1 + brief])[
+        0
+    ]
     whole.plot(curve.met_s, np.maximum(curve.range_km, _LEAST_DRAWN_KM), lw=1.0)
-    whole.set(yscale="log", ylabel=_RANGE)
-    whole.minorticks_off()
+    whole.set_ylabel(_RANGE)
     if np.isnan(curve.range_km).all():
-        whole.set_ylim(1, 1000)
         whole.text(
             0.5, 0.7, "No position of this object is known.", transform=whole.transAxes, ha="center"
         )
@@ -46,7 +46,13 @@ def range_curve_figure(
             (row.min_range_met_s, max(row.min_range_km, _LEAST_DRAWN_KM)) for row in subject.rows
         ]
         whole.plot(*np.array(closest).T, **style.POINT, label="Closest approach")
+    if brief:
         _draw_dip(near[0], result, scenario, subject)
+    if whole.dataLim.y1 > 100 * whole.dataLim.y0:
+        whole.set_yscale("log")
+        whole.minorticks_off()
+    else:
+        whole.set_ylim(bottom=0)
     strips.elapsed_axis(whole, max(subject.body.trajectory.span.end_s, 1.0), _MET, most=8)
     whole.set_xlim(subject.body.trajectory.span)
     style.panel_title(whole, "Whole flight")
@@ -115,7 +121,7 @@ def region_figure(
     axes.axhspan(row.start_s, row.end_s, color=colours.PANEL, lw=0, zorder=0)
     axes.fill_between(
         region.met_s, region.start_s, region.end_s, color=colours.PARTLY_CLOSED, lw=0,
-        label=style.label(f"{row.body} inside the keep-out"),
+        label=f"Keep-out entered by {style.label(row.body, 120)}",
     )  # fmt: skip
     axes.plot(region.met_s, region.start_s, color=colours.ACCENT, lw=1.5, label="Start curve")
     axes.plot(region.met_s, region.end_s, color=colours.INK, lw=1.5, ls="--", label="End curve")

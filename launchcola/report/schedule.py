@@ -1,16 +1,18 @@
 """A window as it is printed: closures rounded outward with their causes, and openings inward."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from launchcola.launch.analysis import Conjunction
 from launchcola.mission.consistency import closed_by, inconsistency
 from launchcola.mission.result import Result
 from launchcola.report.clock import MILLISECOND_S, NS, Clock
-from launchcola.report.plain import printable
+from launchcola.report.plain import printable, probability_text
 
 NO_TRAJECTORY = "No valid trajectory"
 
@@ -120,24 +122,39 @@ class Schedule:
                 return inside
         return None
 
-    def causes(self, closure: Closure) -> list[str]:
-        """A phrase for each object, the closest first."""
-        several_rules, several_bodies = self.varied
-        phrases = {-1: NO_TRAJECTORY} if closure.uncovered else {}
-        for row in closure.conjunctions:
-            if row.object_id not in phrases:
-                parts = [object_label(row.object_id, row.object_name), f"{row.min_range_km:.2f} km"]
-                parts += [printable(row.rule)] * several_rules
-                parts += [printable(row.body)] * several_bodies
-                phrases[row.object_id] = ", ".join(parts)
-        if phrases:
-            return list(phrases.values())
-        return ["Gap too short to use" if self.analysis.shortest_opening_s else "Blackout"]
-
     def cause(self, closure: Closure, most: int = 1) -> str:
-        causes = self.causes(closure)
-        rest = len(causes) - most
-        return "; ".join(causes[:most]) + (f"; {rest:,} more" if rest > 0 else "")
+        """The closest objects, and always the closest under each rule.
+
+        So a crewed station, whose keep-out is large, is not hidden behind nearer debris.
+        """
+        objects: dict[int, Conjunction] = {}
+        for row in closure.conjunctions:
+            objects.setdefault(row.object_id, row)
+        named = self.leading(list(objects.values()), most)
+        phrases = [NO_TRAJECTORY] * closure.uncovered + [self._phrase(row) for row in named]
+        phrases += [f"{len(objects) - len(named):,} more"] * (len(objects) > len(named))
+        otherwise = "Gap too short to use" if self.analysis.shortest_opening_s else "Blackout"
+        return "; ".join(phrases) or otherwise
+
+    def leading(self, rows: Sequence[Conjunction], most: int) -> list[Conjunction]:
+        """The closest row of each rule, rarest rule first, then the next closest up to `most`."""
+        closest_first = sorted(rows, key=lambda row: row.min_range_km)
+        firsts = {row.rule: row for row in reversed(closest_first)}
+        chosen = sorted(firsts.values(), key=lambda row: self._rows_under[row.rule])
+        others = (row for row in closest_first if firsts[row.rule] is not row)
+        return [*chosen, *islice(others, max(most - len(chosen), 0))]
+
+    def _phrase(self, row: Conjunction) -> str:
+        several_rules, several_bodies = self.varied
+        text = f"{object_label(row.object_id, row.object_name)}, {row.min_range_km:.2f} km"
+        text += f" from {printable(row.body)}" * several_bodies
+        if row.max_pc is not None:
+            text += f", Pc {probability_text(row.max_pc)}"
+        return text + f" [{printable(row.rule)}]" * several_rules
+
+    @cached_property
+    def _rows_under(self) -> Counter[str]:
+        return Counter(row.rule for row in self.analysis.conjunctions)
 
     @cached_property
     def varied(self) -> tuple[bool, bool]:

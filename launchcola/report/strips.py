@@ -20,6 +20,8 @@ HAIRLINE_PT = 0.65
 # About as many hairlines as fit across a plot.
 COLUMNS = 920
 UNCOVERED: dict[str, Any] = {"facecolor": colours.UNCOVERED, "edgecolor": "white", "hatch": "////"}
+UNKNOWN: dict[str, Any] = {"facecolor": colours.GRID, "edgecolor": colours.MUTED, "hatch": "xx"}
+OPEN: dict[str, Any] = {"facecolor": colours.OPEN, "edgecolor": colours.MUTED}
 
 _SHARE_BARS = 240
 _TICK_STEPS_S = (
@@ -44,7 +46,9 @@ def closed_shares(blackouts: Sequence[Interval], edges_s: Floats) -> Floats:
 
 
 def draw_box(axes: Axes, span: Interval, rows: tuple[float, float], **style: object) -> None:
-    box = Rectangle((span.start_s, rows[0]), span.duration_s, rows[1] - rows[0], linewidth=0)
+    box = Rectangle(
+        (span.start_s, rows[0]), span.duration_s, rows[1] - rows[0], linewidth=0, clip_on=False
+    )
     axes.add_artist(box).update(style)
 
 
@@ -96,8 +100,7 @@ def draw_window(
     """A whole window between two heights: open and closed time, and the target."""
     analysis, target_s = schedule.analysis, schedule.result.target_s
     extent = drawn_extent(analysis.window.span, scale_s)
-    ground = colours.GRID if schedule.doubt else colours.OPEN
-    draw_box(axes, extent, rows, facecolor=ground, edgecolor=colours.MUTED, linewidth=0.5)
+    draw_box(axes, extent, rows, **(UNKNOWN if schedule.doubt else OPEN), linewidth=0.5)
     if analysis.window.duration_s:
         draw_closures(axes, analysis.blackouts, rows, crowded_span_s)
     elif analysis.blackouts:
@@ -142,7 +145,7 @@ def utc_axis(axes: Axes, window: Window, most: int = 8) -> None:
     day = window.open.iso()[:10]
     axes.set_xlabel(f"Lift-off time, UTC, {day}")
     if not span.duration_s:
-        axes.set_xlim(-1, 1)
+        axes.set_xlim(-0.05, 0.05)
         axes.set_xticks([0], [Clock(window).utc(0)])
         return
     step_s = tick_step_s(span.duration_s, most)
@@ -159,6 +162,7 @@ def utc_axis(axes: Axes, window: Window, most: int = 8) -> None:
     labels = [clock.utc(instant) for instant in instants]
     if step_s >= 60:
         labels = [text[:5] + text[8:] for text in labels]
+    labels = [text.replace("+", "\n+") for text in labels]
     axes.set_xticks([instant / NS for instant in instants], labels)
     axes.set_xlim(*span)
 

@@ -219,7 +219,9 @@ def _character(code: str) -> str:
 def _note_lines(notes: Sequence[str], room_pt: float) -> list[str]:
     lines: list[str] = []
     for shown, note in enumerate(notes):
-        wrapped = fonts.wrap(fonts.drawable(note), room_pt, SMALL_PT)
+        parts = fonts.wrap(fonts.drawable(note), room_pt - 10, SMALL_PT)
+        marks = ("•  ", "    ") if len(notes) > 1 else ("", "")
+        wrapped = [marks[place > 0] + part for place, part in enumerate(parts)]
         if len(lines) + len(wrapped) > _MAX_NOTE_LINES:
             return [*lines, f"And {len(notes) - shown:,} more: see result.json."]
         lines += wrapped

@@ -12,7 +12,7 @@ from launchcola.mission.result import Result
 from launchcola.numerics.intervals import total_s
 from launchcola.report.clock import NS, Clock, time_zone
 from launchcola.report.plain import counted, length_text, percent, printable, probability_text
-from launchcola.report.schedule import Schedule, doubt, object_label
+from launchcola.report.schedule import Closure, Schedule, doubt, object_label
 
 SYNTHETIC = "SYNTHETIC catalogue: these objects are made up. Not for a real launch."
 
@@ -29,7 +29,7 @@ class Target:
 
 
 def mission_name(result: Result) -> str:
-    return printable(result.mission) or "Launch blackouts"
+    return printable(result.mission) or f"Launch on {result.analysis.window.open.iso()[:10]}"
 
 
 def window_name(result: Result) -> str:
@@ -141,8 +141,9 @@ def _cautions(result: Result) -> list[str]:
     texts = [SYNTHETIC * result.catalog.synthetic, doubt(result) or ""]
     if analysis.unscreened:
         count = counted(len(analysis.unscreened), "object")
+        them = "it" if len(analysis.unscreened) == 1 else "them"
         texts.append(
-            f"{count} unscreened for all or part of the span: the openings take no account of them."
+            f"{count} unscreened for all or part of the span: openings take no account of {them}."
         )
     texts += [result.notice, *analysis.warnings]
     return list(dict.fromkeys(printable(text) for text in texts if text))
@@ -179,10 +180,8 @@ def target(schedule: Schedule) -> Target | None:
     decision = decide(schedule.campaign, result.analysis.window.open + result.target_s)
     lines = [decision.reason]
     if decision.causes:
-        closest = min(decision.causes, key=lambda row: row.min_range_km)
-        others = len({row.object_id for row in decision.causes}) - 1
-        name = object_label(closest.object_id, closest.object_name)
-        lines.append(f"Cause: {name}{f' and {others:,} more' * bool(others)}.")
+        rows = sorted(decision.causes, key=lambda row: row.min_range_km)
+        lines.append(f"Cause: {schedule.cause(Closure(0, 0, rows))}.")
     if decision.verdict is Verdict.GO and result.analysis.window.duration_s:
         before, after = (
             "none in the window" if margin_s is None else _margin(margin_s)
@@ -212,9 +211,16 @@ def _margin(margin_s: float) -> str:
 
 
 def rounding_text(schedule: Schedule) -> str:
+    if not schedule.analysis.window.duration_s:
+        return "The one lift-off of an instantaneous window is given exactly."
     text = f"Closures are rounded outward and openings inward, to {schedule.resolution_s:g} s."
     if schedule.lost_openings:
-        text += f" That leaves out {counted(schedule.lost_openings, 'opening')} too short to list."
+        text += f" That leaves out {counted(schedule.lost_openings, 'opening')} too short to list"
+        text += (
+            ", and joins closures that meet."
+            if len(schedule.closures) < len(schedule.analysis.blackouts)
+            else "."
+        )
     return text
 
 

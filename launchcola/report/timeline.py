@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator
 
 from launchcola.launch.analysis import RiskCurve
 from launchcola.mission.result import Result
@@ -30,7 +31,7 @@ _FOLD_IN = 0.22
 def timeline_figure(
     results: Result | Sequence[Result],
     *,
-    lanes: LaneKind = "auto",
+    lanes: LaneKind | None = "auto",
     resolution_s: float | None = None,
     width_in: float = 10.0,
     bare: bool = False,
@@ -45,7 +46,7 @@ def timeline_figure(
     result = results[0]
     analysis, window = result.analysis, result.analysis.window
     schedule = Schedule(result, resolution_s or result.resolution_s)
-    by_lane = lanes_of(result, lanes, most=6 if bare else 24)
+    by_lane = lanes_of(result, lanes, most=6 if bare else 24) if lanes else {}
     strips_in = _LANE_IN * (_MAIN_ROWS + len(by_lane) + 1.0)
     risk = analysis.risk if analysis.risk and analysis.risk.liftoff_s else None
     heights_in = [strips_in, *[_RISK_IN * (0.7 if bare else 1)] * bool(risk)]
@@ -70,6 +71,9 @@ def timeline_figure(
             [strips.drawn_extent(span, 1.0) for span in spans] if not window.duration_s else spans
         )
         strips.draw_closures(axes, wide, rows, crowded_span_s)
+    if not window.duration_s and not schedule.doubt:
+        word, ink = ("CLOSED", "white") if analysis.blackouts else ("OPEN", colours.OPEN_INK)
+        axes.text(0.005, _MAIN_ROWS / 2, word, color=ink, weight="bold", ha="center", va="center")
     numbered = _number_openings(axes, schedule)
     names = [style.label(name, 110, style.SMALL_PT) for name in by_lane]
     strips.name_rows(axes, [_MAIN_ROWS / 2, *(-0.5 - np.arange(len(names)))], ["Window", *names])
@@ -174,7 +178,7 @@ def _draw_risk(axes: Axes, risk: RiskCurve) -> None:
         axes.plot(safest_s, np.maximum(safest_pc, risk.floor), **style.POINT, clip_on=False)
     axes.set_yscale("log")
     axes.set_ylim(risk.floor, max(pc.max() * 3, risk.floor * 100))
-    axes.yaxis.get_major_locator().set_params(numticks=6)
+    axes.yaxis.set_major_locator(LogLocator(numticks=6))
     axes.minorticks_off()
     axes.set_ylabel("Cumulative\nprobability")
 
@@ -189,9 +193,9 @@ def _legend(axes: Axes, schedules: Sequence[Schedule], crowded: bool, numbered: 
         }
     keys: dict[str, Artist] = {}
     if not all(schedule.doubt for schedule in schedules):
-        keys["Open"] = Patch(facecolor=colours.OPEN, edgecolor=colours.MUTED, linewidth=0.5)
+        keys["Open"] = Patch(**strips.OPEN, linewidth=0.5)
     if any(schedule.doubt for schedule in schedules):
-        keys["Not cleared"] = Patch(color=colours.GRID)
+        keys["Not cleared"] = Patch(**strips.UNKNOWN, linewidth=0.5)
     keys |= closed
     if any(result.analysis.uncovered for result in results):
         keys["No trajectory"] = Patch(**strips.UNCOVERED, linewidth=0.5)
@@ -202,5 +206,5 @@ def _legend(axes: Axes, schedules: Sequence[Schedule], crowded: bool, numbered: 
     risk = results[0].analysis.risk
     if len(results) == 1 and risk and risk.safest:
         keys["Lowest risk"] = Line2D([], [], **style.POINT)
-    columns = len(keys) if len(keys) <= 5 or axes.figure.get_figwidth() >= 10 else 4
+    columns = len(keys) if len(keys) <= 5 or axes.figure.bbox.width >= 10 * axes.figure.dpi else 4
     style.add_legend(axes, columns, handles=keys.values(), labels=keys.keys())

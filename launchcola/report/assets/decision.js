@@ -53,12 +53,13 @@ function decideWithin(span, liftoff_s) {
   };
 }
 
-/** The rows that close a lift-off within `slack_s` of this one, the closest approach first. */
+/** The rows that close a lift-off within `slack_s` of this one: each rule's closest, then the rest. */
 function conjunctionsNear(span, liftoff_s, slack_s) {
   const reaches = ([start_s, end_s]) => start_s - slack_s <= liftoff_s && liftoff_s <= end_s + slack_s;
-  return span.conjunctions
-    .filter((row) => row.reach_s && reaches(row.reach_s))
-    .sort((a, b) => a.range - b.range);
+  const rows = span.conjunctions.filter((row) => row.reach_s && reaches(row.reach_s));
+  rows.sort((a, b) => a.range - b.range);
+  const firsts = new Map([...rows].reverse().map((row) => [row.rule, row]));
+  return [...new Set([...firsts.values(), ...rows])];
 }
 
 function whyClosed(span, liftoff_s, causes) {
