@@ -22,7 +22,7 @@ JOBS = (
     ("OMM CSV, gzipped", partial(read_catalog, OMM), 0.12),
     ("3LE with SATCAT", partial(read_catalog, CATALOG, satcat=SATCAT), None),
     ("making a synthetic one", partial(synthetic_catalog, "2027-03-01"), None),
-    ("making a large synthetic one", partial(synthetic_catalog, "2027-03-01", 300_000), None),
+    ("making a larger one", partial(synthetic_catalog, "2027-03-01", count=300_000), None),
 )
 
 
@@ -42,7 +42,7 @@ def main():
     if "--large" in sys.argv:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "large.csv"
-            write_omm_csv(synthetic_catalog("2027-03-01", 500_000), path)
+            write_omm_csv(synthetic_catalog("2027-03-01", count=500_000), path)
             measure("synthetic OMM CSV", partial(read_catalog, path), None, unit_s)
     return 0 if all(within) else 1
 

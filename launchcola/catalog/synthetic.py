@@ -27,7 +27,7 @@ _SUFFIXES = {Kind.UNKNOWN: " OBJECT", Kind.ROCKET_BODY: " R/B", Kind.DEBRIS: " D
 
 
 def synthetic_catalog(
-    epoch: Epoch | datetime | str, count: int = DEFAULT_COUNT, seed: int = DEFAULT_SEED
+    epoch: Epoch | datetime | str, *, count: int = DEFAULT_COUNT, seed: int = DEFAULT_SEED
 ) -> Catalog:
     """`count` objects, two of them space stations, with elements from the days before `epoch`.
 

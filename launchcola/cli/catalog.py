@@ -128,8 +128,8 @@ def synthetic(
 
     catalog = made.synthetic_catalog(
         epoch,
-        made.DEFAULT_COUNT if count is None else count,
-        made.DEFAULT_SEED if seed is None else seed,
+        count=made.DEFAULT_COUNT if count is None else count,
+        seed=made.DEFAULT_SEED if seed is None else seed,
     )
     if out.is_file() and not force and f"\n{SYNTHETIC} " not in read_source(out).text[:1024]:
         raise InputError(

@@ -67,7 +67,7 @@ def test_the_seed_decides_it(made):
 
 @pytest.mark.parametrize("count", [2, 3, 41, 300_000])
 def test_any_size(count):
-    catalog = synthetic_catalog(WHEN, count)
+    catalog = synthetic_catalog(WHEN, count=count)
     assert len(catalog) == len(catalog.names) == len(np.unique(catalog.object_ids)) == count
 
 
@@ -80,7 +80,7 @@ def test_bad_arguments(arguments):
 @settings(max_examples=15)
 @given(count=st.integers(2, 300), seed=st.integers(0, 2**40), days=st.floats(-9000, 9000))
 def test_write_then_read_is_the_identity(tmp_path, count, seed, days):
-    catalog = synthetic_catalog(WHEN + days * 86400, count, seed)
+    catalog = synthetic_catalog(WHEN + days * 86400, count=count, seed=seed)
     write_omm_csv(catalog, tmp_path / "made.csv")
     back = read_catalog(tmp_path / "made.csv")
     assert (back.objects == catalog.objects).all()
