@@ -66,18 +66,19 @@ def screen(
         raise InputError(
             "there is no object to screen against.", "Give a catalogue, or a second primary."
         )
-    terms = Terms(start, float(range_km), chain_for(method, count), count, first_secondary)
     pairs = count * (len(ordered) - count) + among_primaries * math.comb(count, 2)
-    if primaries is not None:
-        ordered = _within_reach(ordered, terms, span)
+    lowest_km, gaps = (0.0, []) if primaries is None else _lowest(ordered, count, start, span)
+    ordered = _within_reach(ordered, count, lowest_km - range_km)
+    chain = chain_for(method, count, lowest_km)
+    terms = Terms(start, float(range_km), chain, count, first_secondary)
     search = search_index if terms.chain[0] == "index" else search_pairs
     encounters, failures, counts = search(ordered, terms, span, executor, progress)
     check_count(len(encounters.rows), _MOST_APPROACHES)
     uncertainty = uncertainty or Uncertainty()
     errors = uncertainty.for_catalog(ordered, start)
-    unscreened = _once_each(failures, ordered, start, span)
+    unscreened = _once_each(gaps + failures, ordered, start, span)
     if primaries is None and len(unscreened) == count:
-        raise _no_position(unscreened[0], terms, span)
+        raise _no_position(unscreened[0], start, span)
     primary_ids = None if primaries is None else tuple(ordered.object_ids[:count].tolist())
     return Screening(
         start,
@@ -111,31 +112,37 @@ def check_terms(duration_s: float, range_km: float) -> None:
         )
 
 
-def _within_reach(catalog: Catalog, terms: Terms, span: Interval) -> Catalog:
-    """The catalogue without the near-Earth objects that are far below every primary.
+def _lowest(
+    catalog: Catalog, primaries: int, start: Epoch, span: Interval
+) -> tuple[float, list[Unscreened]]:
+    """The least distance of any primary from the Earth's centre, and where they have gaps."""
+    slab = Slab(Propagator(catalog.take(np.arange(primaries)), start), span, 0.0)
+    lowest_km = float(slab.bands().low_km.min())
+    if math.isinf(lowest_km):
+        raise _no_position(slab.unscreened[0], start, span)
+    return lowest_km, slab.unscreened
+
+
+def _within_reach(catalog: Catalog, primaries: int, floor_km: float) -> Catalog:
+    """The catalogue less the near-Earth objects that are far below a distance from the centre.
 
     This goes by the elements alone, and so also clears objects that SGP4 fails on: whatever has
     become of a decaying low orbit, drag has not raised it to the geostationary ring.
     """
-    primaries = Propagator(catalog.take(np.arange(terms.primaries)), terms.start)
-    slab = Slab(primaries, span, terms.range_km)
-    lowest_km = slab.bands().low_km.min()
-    if np.isinf(lowest_km):
-        raise _no_position(slab.unscreened[0], terms, span)
     objects = catalog.objects
     with np.errstate(all="ignore"):
         axis_km = np.cbrt(MU_KM3_S2 / (objects["mean_motion"] / 60) ** 2)
-    ceiling_km = _HEADROOM * axis_km * (1 + objects["eccentricity"]) + terms.range_km
-    below = (axis_km < _NEAR_EARTH_KM) & (ceiling_km < lowest_km)
+    ceiling_km = _HEADROOM * axis_km * (1 + objects["eccentricity"])
+    below = (axis_km < _NEAR_EARTH_KM) & (ceiling_km < floor_km)
     below &= ~np.isin(catalog.object_ids, list(catalog.ephemerides))
-    below[: max(terms.primaries, terms.first_secondary + 1)] = False
+    below[:primaries] = False
     return catalog.take(~below) if below.any() else catalog
 
 
-def _no_position(example: Unscreened, terms: Terms, span: Interval) -> InputError:
+def _no_position(example: Unscreened, start: Epoch, span: Interval) -> InputError:
     """With no primary to screen, an empty list of approaches would read as all clear."""
     return InputError(
-        f"no primary can be followed from {terms.start} to {terms.start + span.end_s} "
+        f"no primary can be followed from {start} to {start + span.end_s} "
         f"({_named(example)}: {example.reason}).",
         "Check the start time against the dates of the elements or the ephemeris.",
     )

@@ -124,8 +124,13 @@ def by_stepping(step: Callable[..., Floats], candidates: Candidates, slab: Slab)
 
 
 def from_index(slab: Slab, primary: Mask) -> Candidates:
-    """The candidates among all objects, with no list of pairs to start from."""
-    _, arcs, tracks = slab.tracks(np.arange(len(primary)))
+    """The candidates among the objects at the primaries' heights, from no list of pairs."""
+    reachable = np.ones(len(primary), dtype=bool)
+    if not primary.all():
+        low, high = slab.bands()
+        reachable = low <= high[primary].max() + slab.range_km
+        reachable &= high >= low[primary].min() - slab.range_km
+    _, arcs, tracks = slab.tracks(np.flatnonzero(reachable))
     table = neighbours(arcs, tracks, primary[tracks.row], *slab.span, slab.range_km)
     found = _by_row(table, tracks)
     return found.take(found.first != found.second)

@@ -19,15 +19,22 @@ METHODS = {
     "index": ("index", "cubic"),
 }
 # Filters cost in proportion to the primaries, and the index the same for any number.
-_INDEX_FROM_PRIMARIES = 200
+_INDEX_FROM_PRIMARIES = 30
+# High orbits need so few arcs that sampling them costs less than their geometry.
+_SIEVE_FROM_KM = 20_000.0
 _STEPPING = {"coplanar", "sieve", "cubic"}
 
 
-def chain_for(method: str, primaries: int) -> tuple[str, ...]:
-    """The filters of a method, which may also be their names with commas between."""
+def chain_for(method: str, primaries: int, lowest_km: float = 0.0) -> tuple[str, ...]:
+    """The filters of a method, which may also be their names with commas between.
+
+    "auto" is the quickest for so many primaries, the lowest that far from the Earth's centre.
+    """
     names = tuple(dict.fromkeys(name.strip() for name in method.lower().split(",")))
     if names == ("auto",):
-        return METHODS["index" if primaries >= _INDEX_FROM_PRIMARIES else "intersection"]
+        if primaries >= _INDEX_FROM_PRIMARIES:
+            return METHODS["index"]
+        return METHODS["claps" if lowest_km > _SIEVE_FROM_KM else "intersection"]
     if len(names) == 1 and names[0] in METHODS:
         return METHODS[names[0]]
     filters = [name for name in FILTER_TITLES if name != "index"]

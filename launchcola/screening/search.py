@@ -77,7 +77,8 @@ def search_index(
 def _pair_tasks(catalog: Catalog, terms: Terms, span: Interval) -> Iterator[PairTask]:
     for low in range(0, terms.primaries, _PRIMARIES_IN_TASK):
         primaries = range(low, min(low + _PRIMARIES_IN_TASK, terms.primaries))
-        for first in range(max(low + 1, terms.first_secondary), len(catalog), _SECONDARIES_IN_TASK):
+        lowest = max(low + 1, terms.first_secondary)
+        for first in range(lowest, max(len(catalog), lowest + 1), _SECONDARIES_IN_TASK):
             secondaries = range(first, min(first + _SECONDARIES_IN_TASK, len(catalog)))
             rows = np.union1d(primaries, secondaries).astype(np.int64)
             yield PairTask(terms, span, catalog.take(rows), rows, primaries, secondaries)

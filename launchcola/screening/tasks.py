@@ -97,10 +97,11 @@ def search_index(task: IndexTask) -> tuple[list[Candidates], list[Unscreened]]:
     """What the index leaves, and then what each later filter does."""
     terms, propagator = task.terms, Propagator(task.catalog, task.terms.start)
     primary = np.arange(len(task.catalog)) < terms.primaries
+    bands = None if primary.all() else radial_bands(propagator, task.span)
     stages: list[list[Candidates]] = [[] for _ in terms.chain]
     unscreened = []
     for span in slabs_of(task.span, _INDEX_SLAB_S):
-        slab = Slab(propagator, span, terms.range_km)
+        slab = Slab(propagator, span, terms.range_km, bands)
         candidates = from_index(slab, primary)
         stages[0].append(candidates.take(candidates.second >= terms.first_secondary).merged())
         for stage, name in enumerate(terms.chain[1:], 1):

@@ -23,6 +23,8 @@ _DRIFT_FACTOR = 1.1
 _FLOOR = 1e-5
 # Within this of the equator, SGP4's lunisolar terms can swing the node right round in minutes.
 _LOOSE_NODE_RAD = 2e-3
+# The most that J3 adds to the eccentricity vector. It can hide as much of the part that drag turns.
+_FROZEN_ECCENTRICITY = 1.2e-3
 # Beyond these limits an orbit is not one that changes slowly.
 _LOWEST_PERIGEE_KM = RADIUS_KM + 120.0
 _MOST_ECCENTRIC = 0.95
@@ -169,5 +171,5 @@ def _drag_wobble(elements: NDArray[Any], eccentricity: Floats) -> Floats:
     at_epoch = elements["eccentricity"]
     perigee_km = np.maximum((axis * (1 - at_epoch) - 1) * RADIUS_KM, 210.0)
     density = (42.0 / (perigee_km - 88.0)) ** 4
-    growth = np.maximum(1, eccentricity / np.maximum(at_epoch, 1e-4))
+    growth = np.maximum(1, (eccentricity + _FROZEN_ECCENTRICITY) / np.maximum(at_epoch, 1e-4))
     return np.asarray(density * np.abs(elements["bstar"]) * (4 * axis + 6 * growth))

@@ -1,0 +1,63 @@
+"""Every method, and each filter alone, against brute force on orbits that are hard for them."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from launchcola.catalog.sampling import Propagator
+from launchcola.numerics.intervals import Interval
+from launchcola.screening.candidates import Candidates
+from launchcola.screening.engine import screen
+from launchcola.screening.filters import FILTERS, Slab, from_index, slabs_of
+from launchcola.screening.methods import METHODS
+from tests.screening.orbits import START, brute_force, family
+
+KINDS = ("crossing", "coplanar", "retrograde", "very eccentric", "geostationary", "decaying")
+SPAN_S = 6 * 3600.0
+RANGE_KM = 60.0
+
+
+@cache
+def truth(kind, seed):
+    catalog = family(kind, seed, SPAN_S)
+    passes = brute_force(catalog, SPAN_S, RANGE_KM, 20.0 if kind == "geostationary" else 4.0)
+    assert len(passes) >= 4
+    return catalog, passes
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("method", METHODS)
+def test_method_finds_what_brute_force_does(method, kind):
+    for seed in range(3):
+        catalog, passes = truth(kind, seed)
+        found = screen(catalog, None, START, SPAN_S, RANGE_KM, method=method)
+        rows = sorted(
+            (row for row in found.approaches if row.kind == "minimum"),
+            key=lambda row: (row.primary_id, row.secondary_id, row.tca_s),
+        )
+        assert [(row.primary_id, row.secondary_id) for row in rows] == [p.pair for p in passes]
+        for row, known in zip(rows, passes, strict=True):
+            slack_s = max(0.001, 1e-4 / row.relative_speed_km_s**2)
+            assert row.miss_km == pytest.approx(known.miss_km, abs=1e-5)
+            assert row.tca_s == pytest.approx(known.tca_s, abs=slack_s)
+            assert row.entry_s == pytest.approx(known.entry_s, abs=slack_s)
+            if found.unscreened:  # A stay may end in a decay, which is timed less finely.
+                slack_s = max(slack_s, 0.1)
+            assert row.exit_s == pytest.approx(known.exit_s, abs=slack_s)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("name", [*FILTERS, "index"])
+def test_filter_keeps_an_approach_that_is_a_millimetre_inside_the_range(name, kind):
+    for seed in range(4):
+        catalog, passes = truth(kind, seed)
+        for known in passes[:: 1 + len(passes) // 8]:
+            rows = np.array(known.pair) - 1
+            span = next(s for s in slabs_of(Interval(0, SPAN_S)) if s.end_s >= known.tca_s)
+            slab = Slab(Propagator(catalog.take(rows), START), span, known.miss_km + 1e-6)
+            if name == "index":
+                left = from_index(slab, np.ones(2, dtype=bool))
+            else:
+                left = FILTERS[name](Candidates.throughout(*np.array([[0], [1]]), span), slab)
+            assert ((left.start_s <= known.tca_s) & (known.tca_s <= left.end_s)).any(), known
