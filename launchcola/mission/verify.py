@@ -174,10 +174,10 @@ def _screen(
                 progress(batch * len(tracks) + number, count * len(tracks))
             screener = Screener(Scene(track, propagator, axes_km, errors), grids, own)
             first_s, last_s = track.liftoffs
-            suspected = screener.suspects()
-            suspects += len(suspected.liftoff_s)
-            for asked in (Asked(probes[(probes >= first_s) & (probes <= last_s)]), suspected):
-                found = screener.breaches(asked)
+            probed = screener.breaches(Asked(probes[(probes >= first_s) & (probes <= last_s)]))
+            worst, tried = screener.worst_breaches()
+            suspects += tried
+            for found in (probed, worst):
                 found = found._replace(sure=found.sure & ~excused[rows[found.row]])
                 witnesses += _witnesses(found, track, rules.pad_s, rows.tolist(), own)
     return witnesses, len(ruled), suspects

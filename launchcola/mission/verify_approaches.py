@@ -79,8 +79,10 @@ class Scene:
         end_s = np.minimum(self.track.end_s[nears.leg], nears.end_s - liftoff_s)
         return start_s, np.maximum(start_s, end_s)
 
-    def pairs(self, nears: Nears, scale: Floats, asked: Asked) -> Iterator[tuple[Nears, Floats]]:
-        """Each near with each lift-off at which its chords, scaled, come within 1: in chunks."""
+    def pairs(
+        self, nears: Nears, scale: Floats, asked: Asked
+    ) -> Iterator[tuple[Nears, Floats, Floats]]:
+        """In chunks: nears, lift-offs and the chords' scaled distance, wherever that is under 1."""
         first_s, last_s = nears.liftoffs(self.track)
         rows = 0 if asked.rows is None else nears.row
         keys = np.unique(pair_keys(0 if asked.rows is None else asked.rows, asked.liftoff_s))
@@ -98,8 +100,9 @@ class Scene:
             at_start = gap[k] + (start_s - leg_start_s[k])[:, None] * ours[k]
             at_start -= (start_s + liftoff_s - nears.start_s[k])[:, None] * theirs[k]
             move = (end_s - start_s)[:, None] * (ours[k] - theirs[k])
-            close = _along(at_start, move)[0] <= 1
-            yield nears.take(k[close]), liftoff_s[close]
+            distance = _along(at_start, move)[0]
+            close = distance <= 1
+            yield nears.take(k[close]), liftoff_s[close], distance[close]
 
     def closest(self, nears: Nears, liftoff_s: Floats, *, scaled: bool) -> tuple[Floats, States]:
         """The MET of least range, or of least separation in units of the keep-out."""

@@ -20,12 +20,13 @@ TOLERANCE_KM = 0.001
 TOLERANCE_PC = 0.01
 
 # An approach that cannot be judged matters out to where this probability could be reached.
-_TELLING_PC = 1e-13
+_TELLING_PC = 1e-10
 # Past this sigma the engine may find the errors too large for the 2-D method.
 _WIDE_SIGMA_KM = 250.0
 _MOST_REACH_KM = 2500.0
 _SQUARE_KM = 0.02
 _BISECTIONS = 15
+_MOST_SUSPECTS = 500
 _CHUNK = 100_000
 
 
@@ -67,7 +68,8 @@ class Screener:
             own_km = track.covariance.largest_sigma_km((track.start_s.min(), track.end_s.max()))
             self._sigma_km = np.hypot(own_km, scene.errors.largest_sigma_km(track.span))
             self._radius_km = (track.body.radius_m + scene.errors.radius_m) / 1000
-            self._reach_km = 1.02 * self._pc_reach_km(np.minimum(self._limit / 1e3, _TELLING_PC))
+            least_pc = min(_TELLING_PC, np.nanmin(self._limit) / 10)
+            self._reach_km = 1.02 * self._pc_reach_km(np.minimum(self._limit, least_pc))
         self._wide = find_nears(scene.propagator, grids, track, self._reach_km)
         apart_km = closest_chords(*self._wide.gap_km(track))[0] - self._wide.sag_km
         self._near = self._wide.take(apart_km <= self._keep_out_km[self._wide.row])
@@ -89,23 +91,25 @@ class Screener:
         over, _ = self._by_probability(self._likely.take(alone), self._likely_scale[alone], asked)
         return _joined([close, over])
 
-    def suspects(self) -> Asked:
-        """Lift-offs chosen without the result, so that every closure holds at least one.
+    def worst_breaches(self) -> tuple[Breaches, int]:
+        """Breaches at lift-offs chosen without the result, and how many were tried.
 
-        They are the worst by distance and by probability. Where both must fail, the two spans
-        may overlap only at their ends, so the ends of the distance's span are added.
+        They are each pass's worst by distance and by probability, so every closure holds one.
+        Where both criteria must fail, their spans may overlap only at their ends, so the ends of
+        the distance's span are tried too.
         """
         deepest_s = self.scene.worst_liftoffs(self._near, by_probability=False)
-        times, rows = [deepest_s], [self._near.row]
-        if self._limited.any():
-            times.append(self.scene.worst_liftoffs(self._likely, by_probability=True))
-            rows.append(self._likely.row)
-            broken = self._limited[self._near.row] & self._depth(self._near, deepest_s).sure
-            nears = self._near.take(broken)
-            for end_s in nears.liftoffs(self.scene.track):
-                times.append(self._edge(nears, deepest_s[broken], end_s))
-                rows.append(nears.row)
-        return Asked(np.concatenate(times).clip(*self.scene.track.liftoffs), np.concatenate(rows))
+        deepest = self._depth(self._near, deepest_s)
+        limited = self._limited[deepest.row]
+        plain = deepest.where(~limited & np.isfinite(deepest.range_km))
+        if not self._limited.any():
+            return plain, len(deepest_s)
+        nears, inside_s = self._near.take(limited & deepest.sure), deepest_s[limited & deepest.sure]
+        edges = [self._edge(nears, inside_s, end_s) for end_s in nears.liftoffs(self.scene.track)]
+        likeliest_s = self.scene.worst_liftoffs(self._likely, by_probability=True)
+        liftoff_s = np.concatenate([inside_s, *edges, likeliest_s]).clip(*self.scene.track.liftoffs)
+        asked = _thinned(np.concatenate([*[nears.row] * 3, self._likely.row]), liftoff_s)
+        return _joined([plain, self.breaches(asked)]), len(deepest_s) + len(asked.liftoff_s)
 
     def _edge(self, nears: Nears, inside_s: Floats, outside_s: Floats) -> Floats:
         for _ in range(_BISECTIONS):
@@ -116,9 +120,20 @@ class Screener:
         return inside_s
 
     def _by_distance(self, asked: Asked) -> Breaches:
+        """Where the chords alone put an object inside, its other legs add nothing."""
         scale = _spheres(self._keep_out_km[self._near.row] + self._near.sag_km)
-        found = [self._depth(*pair) for pair in self.scene.pairs(self._near, scale, asked)]
-        return _joined([each.where(np.isfinite(each.range_km)) for each in found])
+        found = []
+        for nears, liftoff_s, distance in self.scene.pairs(self._near, scale, asked):
+            most_km = distance * (self._keep_out_km[nears.row] + nears.sag_km) + nears.sag_km
+            inside = most_km < self.scene.axes_km[nears.row].min(axis=1) - 2 * TOLERANCE_KM
+            keys, order = pair_keys(nears.row, liftoff_s), np.argsort(distance)
+            order = order[(inside & self.scene.track.firm[nears.leg])[order]]
+            settled, first = np.unique(keys[order], return_index=True)
+            needed = ~np.isin(keys, settled)
+            needed[order[first]] = True
+            breaches = self._depth(nears.take(needed), liftoff_s[needed])
+            found.append(breaches.where(np.isfinite(breaches.range_km)))
+        return _joined(found)
 
     def _depth(self, nears: Nears, liftoff_s: Floats) -> Breaches:
         """One entry for each near, whose range is NaN if it stays out of the keep-out."""
@@ -134,7 +149,7 @@ class Screener:
         self, nears: Nears, scale: Floats, asked: Asked
     ) -> tuple[Breaches, Breaches]:
         """The approaches that are over their limit, and those that the 2-D method cannot judge."""
-        found = [self._judge(*pair) for pair in self.scene.pairs(nears, scale, asked)]
+        found = [self._judge(*pair[:2]) for pair in self.scene.pairs(nears, scale, asked)]
         return _joined([each[0] for each in found]), _joined([each[1] for each in found])
 
     def _judge(self, nears: Nears, liftoff_s: Floats) -> tuple[Breaches, Breaches]:
@@ -215,6 +230,14 @@ class Screener:
                 states = self.scene.states(nears, met_s[nears.leg], time_s)
                 widened += sum(self.scene.covariances(nears.row, within_s, time_s, states))
             yield which, whitening(widened) / (4 / 3 * sigmas[:, None, None])
+
+
+def _thinned(rows: Ints, liftoff_s: Floats) -> Asked:
+    """An object that flies alongside for hours gives thousands, and one a second will do."""
+    crowded = np.bincount(rows)[rows] > _MOST_SUSPECTS
+    keys = pair_keys(rows, np.where(crowded, liftoff_s.round(), liftoff_s))
+    kept = np.unique(keys, return_index=True)[1]
+    return Asked(liftoff_s[kept], rows[kept])
 
 
 def _spheres(radius_km: Floats) -> Floats:
