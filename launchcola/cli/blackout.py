@@ -206,7 +206,7 @@ def _seconds(flag: str, text: str | None) -> float | None:
 
 def _three_km(flag: str, text: str) -> tuple[float, float, float]:
     try:
-        radial, in_track, cross_track = map(float, text.lower().replace("x", ",").split(","))
+        radial, in_track, cross_track = map(float, text.split(","))
     except ValueError:
         raise InputError(
             f"{text[:60]!r} is not three numbers.",

@@ -1,6 +1,7 @@
 """What a result directory holds, and where a new one goes."""
 
 import re
+import secrets
 from itertools import count
 from pathlib import Path
 
@@ -12,7 +13,7 @@ DEFAULT_PARENT = Path("reports")
 _SNAPSHOT = re.compile(r"inputs-[0-9a-f]{16}\.npz")
 _REPORT = re.compile(
     r"(conjunctions|blackouts|closures|openings|unscreened|risk)\.csv"
-    r"|closures\.txt|sheet\.pdf|report\.html|changes\.txt"
+    r"|closures\.txt|sheet\.pdf|report\.html|changes\.txt|approaches\.(csv|png|svg)"
     r"|(timeline|least-range|ground-track|altitude|object-\d+-(range|region|track))"
     r"(-window\d+)?\.(png|svg)"
 )
@@ -32,8 +33,8 @@ def is_report(path: Path) -> bool:
 
 
 def fresh_directory(name: str, parent: Path = DEFAULT_PARENT) -> Path:
-    """A path not yet in use, made of `name` and the time now. Nothing is created."""
+    """A path made of `name`, the time now, and a tag that parts runs started together."""
     slug = re.sub(r"[\W_]+", "-", name.lower())[:40].strip("-") or "result"
     stem = f"{slug}-{re.sub('[-:]', '', Epoch.now().iso(0, 'down'))}"
-    paths = (parent / (stem if number == 1 else f"{stem}-{number}") for number in count(1))
+    paths = (parent / f"{stem}-{secrets.token_hex(2)}" for _ in count())
     return next(path for path in paths if not path.exists())

@@ -44,7 +44,8 @@ def encode(value: Any) -> Any:
     if isinstance(value, Interval):
         return {"start_s": float(value.start_s), "end_s": float(value.end_s)}
     if is_dataclass(value):
-        value = {name: getattr(value, name) for name in _field_names(type(value))}
+        kind: Any = type(value)
+        value = {name: getattr(value, name) for name in _field_names(kind)}
     if isinstance(value, Mapping):
         return {str(k): v if type(v) in _PLAIN else encode(v) for k, v in value.items()}
     if isinstance(value, tuple | list):

@@ -113,6 +113,8 @@ def _record(analysis: Analysis, attempt: Attempt, mission: Mission, scenario: Sc
 
 def _trajectory_warnings(scenario: Scenario) -> Iterator[str]:
     tightest_km = min(min(rule.keep_out.semi_axes_km) for rule in scenario.rules.all_rules)
+    if planned := [b.name for b in scenario.bodies if "synthetic" in b.trajectory.name]:
+        yield f"Synthetic and approximate flight, for planning only: {', '.join(planned)}."
     for body in scenario.bodies:
         yield from body.trajectory.warnings
         if warning := coarse_step_warning(body.trajectory, tightest_km):

@@ -2,6 +2,7 @@ import hashlib
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -70,7 +71,8 @@ def test_each_trajectory_is_a_body_even_if_the_files_share_a_name(blackout, tmp_
 
 def test_the_number_of_workers_changes_nothing(blackout, monkeypatch):
     monkeypatch.setattr("launchcola.launch.engine._BATCH_OBJECTS", 20)
-    first, *others = ({**blackout(workers=count), "created": None} for count in (1, 2, 5))
+    undated = {"created": None, "crc32": None}
+    first, *others = (blackout(workers=count) | undated for count in (1, 2, 5))
     assert first["conjunctions"]
     assert others == [first, first]
 
@@ -94,6 +96,11 @@ def test_warnings_from_every_source_reach_the_result(blackout, tmp_path):
         assert words in warnings
     assert [entry["object_id"] for entry in found["unscreened"]] == [79999]
     assert found["notice"]
+
+
+def test_a_planning_trajectory_is_called_synthetic(blackout):
+    flight = Path(__file__).parents[2] / "trajectories" / "suborbital.csv"
+    assert "for planning only: suborbital." in blackout(flights=[flight])["warnings"][0]
 
 
 def test_it_says_which_lift_off_fixed_an_inertial_table(cli, tmp_path):

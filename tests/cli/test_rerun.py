@@ -20,7 +20,7 @@ from tests.mission.small_files import (
 OPENS = Epoch.parse(OPEN)
 IN_PARTS = (
     MISSION.replace("= 40", '= 40\npad = "1.5s"\nshortest_opening = "6s"')
-    + 'part = "upper"\nvalid = ["-5m", "5m"]\n'
+    + 'part = "upper"\nvalid = ["0s", "5m"]\n'
     + '[[body]]\nname = "late"\ntrajectory = "payload.csv"\n'
     + 'part = "upper"\nvalid = ["5m", "9m"]\n'
 )
@@ -175,7 +175,7 @@ def test_a_new_window_keeps_its_length_and_only_a_target_that_falls_inside(first
 def test_on_another_day_valid_parts_move_with_the_window_and_say_so(first, rerun):
     first(IN_PARTS)
     (after,), _ = rerun("--delay", "1d")
-    assert after.valid == {"stage": (-300, 300), "late": (300, 540)}
+    assert after.valid == {"stage": (0, 300), "late": (300, 540)}
     assert "counted from the new opening" in after.analysis.warnings[0]
 
 
