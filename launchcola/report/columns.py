@@ -34,8 +34,12 @@ def lay_out(table: Table, width: int, *, cut: bool = False) -> list[str]:
         )
         return _GAP.join(padded).rstrip()
 
-    header = [*table.header[:-1], ""] if below else table.header
-    lines = [line(header), "-" * min(cell_len(line(["-" * size for size in widths])), width)]
+    lines = (
+        [line([*table.header[:-1], ""]), f"    {table.header[-1]}"]
+        if below
+        else [line(table.header)]
+    )
+    lines.append("-" * min(cell_len(line(["-" * size for size in widths])), width))
     for row in table.rows:
         if below:
             lines += [line([*row[:-1], ""]), *wrap(row[-1], width, "    ", "    ")]

@@ -103,5 +103,7 @@ def _risk(schedule: Schedule) -> _Rows:
         for liftoff_s, *pcs in zip(
             risk.liftoff_s, risk.cumulative_pc, risk.largest_pc, strict=True
         ):
+            if any(start_s <= liftoff_s <= end_s for start_s, end_s in schedule.analysis.uncovered):
+                continue
             instant = schedule.clock.nearest(liftoff_s)
             yield schedule.clock.iso(instant), instant / NS, *(float(f"{pc:.4g}") for pc in pcs)

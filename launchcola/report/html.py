@@ -59,14 +59,14 @@ def _window(schedule: Schedule) -> dict[str, Any]:
         "headline": summary.headline(result),
         "longest": summary.longest_opening_text(schedule),
         "target": summary.target(schedule),
-        "facts": summary.facts(result),
+        "facts": summary.facts(result, brief=True),
         "openings": tables.opening_table(schedule, schedule.longest_openings(5)),
         "rounding": summary.rounding_text(schedule),
         "safest": tables.safest_table(result),
         "open_share": tables.open_share_table(result),
         "risk_notes": summary.risk_notes(result),
         "stages": tables.stage_table(result),
-        "audit": summary.audit(result),
+        "audit": [*summary.facts(result), *summary.audit(result)],
         "settings": _flatten(result.settings),
     }
 

@@ -54,7 +54,12 @@ def _window(schedule: Schedule, lanes: LaneKind) -> dict[str, Any]:
         "exactOpenings": exact.openings,
         "lanes": [printable(name) for name in names],
         "conjunctions": [_conjunction(exact, row, lane) for row, lane in rows],
-        "closures": _timed(closures, [(c.start, c.end) for c in schedule.closures]),
+        "closures": {
+            **_timed(closures, [(c.start, c.end) for c in schedule.closures]),
+            "objects": [
+                sorted({row.object_id for row in c.conjunctions}) for c in schedule.closures
+            ],
+        },
         "openings": _timed(openings, schedule.openings),
         "unscreened": [
             (entry.object_id, printable(entry.object_name), printable(entry.reason))

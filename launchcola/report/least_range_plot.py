@@ -112,9 +112,8 @@ def _draw_least_range(
     ceiling_km: float,
 ) -> None:
     """The curve, over a band that shows the closures."""
-    range_km = np.minimum(range_km, ceiling_km)
-    for start_s, end_s in _shifted(result.analysis.uncovered, view):
-        range_km[(start_s <= liftoff_s) & (liftoff_s <= end_s)] = np.nan
+    uncovered = _shifted(result.analysis.uncovered, view)
+    range_km = strips.blank_within(liftoff_s, np.minimum(range_km, ceiling_km), uncovered)
     width_pt = 0.35 if len(_shifted(result.analysis.blackouts, view)) > 60 else 1.0
     look: dict[str, Any] = {
         "lw": width_pt,

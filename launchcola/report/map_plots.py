@@ -201,7 +201,7 @@ def _mark(axes: Axes, rows: Sequence[Conjunction], x: Floats, y: Floats) -> None
         own = classes == name
         look: dict[str, Any] = {
             "ms": size,
-            "mew": 0.08 * size,
+            "mew": 0.5 * (len(rows) < 1000),
             "mec": "white",
             "c": ink,
             "zorder": 5,

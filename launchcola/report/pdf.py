@@ -1,6 +1,8 @@
 """The director's sheet: a first page that stands alone, then the closure table and the record."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from launchcola.mission.decision import Verdict
 from launchcola.mission.result import Result
@@ -79,6 +81,15 @@ def _campaign_page(pages: Pages, schedules: Sequence[Schedule]) -> None:
     pages.figure(timeline_figure(results, width_in=_PLOT_IN, bare=True))
     pages.heading("Windows")
     pages.table(tables.campaign_table(schedules))
+    for schedule in schedules:
+        pages.heading(summary.window_name(schedule.result))
+        pages.paragraph(
+            f"{summary.headline(schedule.result)} {summary.longest_opening_text(schedule)}"
+        )
+        if target := summary.target(schedule):
+            pages.paragraph(
+                " ".join([f"Target T-0 {target.when}: {target.verdict}.", *target.lines])
+            )
 
 
 def _first_page(pages: Pages, schedule: Schedule, lanes: LaneKind) -> None:
@@ -209,7 +220,9 @@ def _closures(pages: Pages, schedule: Schedule) -> None:
         return
     pages.paragraph(summary.rounding_text(schedule), colours.MUTED)
     pages.y -= 3
-    pages.table(tables.closure_table(schedule, schedule.closures))
+    table = tables.closure_table(schedule, schedule.closures)
+    unbroken = [(*row[:-1], re.sub(" (?=more$)", "\xa0", row[-1])) for row in table.rows]
+    pages.table(replace(table, rows=unbroken))
 
 
 def _record(pages: Pages, result: Result) -> None:

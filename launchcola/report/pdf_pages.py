@@ -198,7 +198,7 @@ def _fit(table: Table, rows: list[list[str]], width: float) -> tuple[float, list
     size_pt = min(_TABLE_PT, (width - pads - least_loose) / fixed)
     widths = [em * size_pt + 2 * _PAD for em in ems]
     spare = width - sum(widths)
-    if spare > 0 and table.sides[loose] == ">":
+    if spare > 0 and not (table.sides[loose] == "<" and loose == len(widths) - 1):
         widths = [room + spare / len(widths) for room in widths]
     else:
         widths[loose] += spare

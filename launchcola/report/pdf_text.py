@@ -1,5 +1,6 @@
 """Text for the PDF, in whichever font has each character."""
 
+import re
 from collections.abc import Iterable
 from functools import cache
 from itertools import groupby
@@ -14,7 +15,7 @@ from launchcola.report.plain import printable
 
 VIEWER_FONT_NOTE = (
     "Chinese, Japanese or Korean text on this page needs the viewer's own fonts, and is blank "
-    "without them. The CSV and HTML reports hold it too."
+    "or boxes without them. The CSV and HTML reports hold it too."
 )
 
 # PDF's standard East Asian fonts, each with an encoding that tells which characters it has.
@@ -23,6 +24,8 @@ _VIEWER_FONTS = (
     ("STSong-Light", "gbk"),
     ("HYGothic-Medium", "euc_kr"),
 )
+# A PDF holds Hebrew and Arabic in the order that they are seen, from the left.
+_RIGHT_TO_LEFT = re.compile("[\u0590-\u065f\u066e-\u06ef]+(?: [\u0590-\u065f\u066e-\u06ef]+)*")
 
 
 def settable(text: str) -> str:
@@ -51,7 +54,8 @@ def draw(
         line.setTextOrigin(x, y)
         runs = [(_font_for(" ", bold), text)]
         if not text.isascii():
-            runs = [(f, "".join(run)) for f, run in groupby(text, lambda c: _font_for(c, bold))]
+            shown = _RIGHT_TO_LEFT.sub(lambda found: found[0][::-1], text)
+            runs = [(f, "".join(run)) for f, run in groupby(shown, lambda c: _font_for(c, bold))]
         for font, run in runs:
             if font != in_use:
                 line.setFont(in_use := font, size_pt)

@@ -12,7 +12,7 @@ from launchcola.report.subject import subject_of
 
 
 def analysis_figures(result: Result, scenario: Scenario) -> Iterator[tuple[str, Figure]]:
-    """Those of the whole window, then those of the object that comes closest."""
+    """Names and figures: those of the whole window, then those of the object that comes closest."""
     yield "least-range", least_range_figure(result, scenario)
     yield "ground-track", ground_track_figure(result, scenario)
     yield "altitude", altitude_figure(result, scenario)
@@ -24,6 +24,7 @@ def analysis_figures(result: Result, scenario: Scenario) -> Iterator[tuple[str, 
 def object_figures(
     result: Result, scenario: Scenario, object_id: int, body: str | None = None
 ) -> Iterator[tuple[str, Figure]]:
+    """Names and figures for one object. With no conjunction it has no closed region."""
     yield f"object-{object_id}-range", range_curve_figure(result, scenario, object_id, body)
     if subject_of(result, scenario, object_id, body).rows:
         yield f"object-{object_id}-region", region_figure(result, scenario, object_id, body)

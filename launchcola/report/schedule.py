@@ -112,14 +112,14 @@ class Schedule:
     def longest_openings(self, count: int) -> list[Opening]:
         return sorted(self.openings, key=lambda opening: opening.start - opening.end)[:count]
 
-    def open_instant_near(self, liftoff_s: float) -> int | None:
-        """The printable open lift-off within a step of an open one."""
+    def open_instant_near(self, liftoff_s: float) -> tuple[int, Opening] | None:
+        """The printable open lift-off within a step of an open one, and its opening."""
         instant = self.clock.nearest(liftoff_s)
         after = bisect_right(self.openings, instant, key=lambda opening: opening.start)
-        for start, end in self.openings[max(after - 1, 0) : after + 1]:
-            inside = min(max(instant, start), end)
+        for opening in self.openings[max(after - 1, 0) : after + 1]:
+            inside = min(max(instant, opening.start), opening.end)
             if abs(inside - instant) <= self.resolution_s * NS:
-                return inside
+                return inside, opening
         return None
 
     def cause(self, closure: Closure, most: int = 1) -> str:
@@ -146,10 +146,13 @@ class Schedule:
 
     def _phrase(self, row: Conjunction) -> str:
         several_rules, several_bodies = self.varied
-        text = f"{object_label(row.object_id, row.object_name)}, {row.min_range_km:.2f} km"
-        text += f" from {printable(row.body)}" * several_bodies
+        range_km = f"{row.min_range_km:.{2 if row.min_range_km >= 0.1 else 3}f}"
+        text = f"{object_label(row.object_id, row.object_name)}, {range_km} km"
+        text += f", body: {printable(row.body)}" * several_bodies
         if row.max_pc is not None:
             text += f", Pc {probability_text(row.max_pc)}"
+        elif row.note:
+            text += ", by distance alone"
         return text + f" [{printable(row.rule)}]" * several_rules
 
     @cached_property

@@ -123,6 +123,13 @@ def name_rows(axes: Axes, heights: Any, names: Sequence[str]) -> None:
     axes.spines["left"].set_visible(False)
 
 
+def blank_within(x: Floats, y: Floats, spans: Sequence[Interval]) -> Floats:
+    """A curve with a gap in each span: where there is no trajectory, there is no value."""
+    for start_s, end_s in spans:
+        y = np.where((start_s <= x) & (x <= end_s), np.nan, y)
+    return y
+
+
 def envelope(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """A long curve cut down to the range of its values in each column, so that no peak is lost."""
     if len(x) <= 6 * COLUMNS:

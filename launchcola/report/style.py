@@ -71,7 +71,10 @@ class ReportFigure(Figure):
             text.set_text(words)
             text.set_parse_math(False)
             text.set_usetex(False)
-            text.set_fontfamily(fonts.families(words) + ["sans-serif"] * viewer_fonts)
+            families = fonts.families(words)
+            text.set_fontfamily(families + ["sans-serif"] * viewer_fonts)
+            if len(families) > 1:
+                text.set_fontweight("normal")  # A fallback font may have no bold.
         for text in self.texts:
             if text.get_gid() == _FONT_NOTE:
                 text.set_text(fonts.NO_FONT_NOTE if spelled_out else "")
@@ -86,7 +89,8 @@ def new_figure(
     notes: Sequence[str] = (),
 ) -> Figure:
     """A figure with `height_in` for its axes, under a heading and over a panel of cautions."""
-    room_pt = 72 * (width_in - 2 * MARGIN_IN)
+    panel_in = width_in - 2 * MARGIN_IN
+    room_pt = 70 * panel_in  # Text that is fitted to pixels runs a little wide.
     subtitles = [
         line
         for part in subtitle.split("\n")
@@ -116,7 +120,7 @@ def new_figure(
         write(MARGIN_IN, foot_in + height_in + 0.11 + 0.18 * row, line, TEXT_PT, color=MUTED)
     if lines:
         corner = (MARGIN_IN / width_in, 0.16 / total_in)
-        for across_in, colour in ((room_pt / 72, CAUTION), (0.04, CAUTION_INK)):
+        for across_in, colour in ((panel_in, CAUTION), (0.04, CAUTION_INK)):
             size = (across_in / width_in, (foot_in - 0.2) / total_in)
             figure.add_artist(Rectangle(corner, *size, facecolor=colour, linewidth=0))
         for row, line in enumerate(reversed(lines)):
@@ -201,7 +205,7 @@ def _render(figure: Figure, kind: str) -> bytes:
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "launchcola", "savefig.bbox": None}
     options: dict[str, Any] = {"metadata": {"Date": None, "Creator": None}}
     if kind == "png":
-        options = {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}}
+        options = {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 5}}
     with matplotlib.rc_context(settings):
         figure.savefig(buffer, format=kind, dpi=figure.dpi, facecolor="white", **options)
     if kind == "png":

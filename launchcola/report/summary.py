@@ -188,6 +188,10 @@ def target(schedule: Schedule) -> Target | None:
             for margin_s in (decision.before_s, decision.after_s)
         )
         lines.append(f"Nearest closure before: {before}; after: {after}.")
+        instant = round(result.target_s * NS)
+        if any(closure.start < instant < closure.end for closure in schedule.closures):
+            step = f"{schedule.resolution_s:g} s"
+            lines.append(f"The closure table, rounded to {step}, shows this time as closed.")
     advice = recommend(result.analysis, result.target_s, schedule.resolution_s)
     choices = [("Nearest open lift-off", advice.nearest_s, advice.nearest_margin_s)]
     choices = choices * (not advice.target_open)
@@ -213,9 +217,9 @@ def _margin(margin_s: float) -> str:
 def rounding_text(schedule: Schedule) -> str:
     if not schedule.analysis.window.duration_s:
         return "The one lift-off of an instantaneous window is given exactly."
-    text = f"Closures are rounded outward and openings inward, to {schedule.resolution_s:g} s."
+    text = f"Closures round outward and openings inward, to {schedule.resolution_s:g} s."
     if schedule.lost_openings:
-        text += f" That leaves out {counted(schedule.lost_openings, 'opening')} too short to list"
+        text += f" That leaves out {counted(schedule.lost_openings, 'short opening')}"
         text += (
             ", and joins closures that meet."
             if len(schedule.closures) < len(schedule.analysis.blackouts)

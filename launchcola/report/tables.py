@@ -81,21 +81,24 @@ def unscreened_table(result: Result) -> Table:
 
 
 def safest_table(result: Result, most: int = 10) -> Table:
-    """The lowest-risk open lift-offs, each at an instant that is open as printed."""
+    """The lowest-risk open lift-offs, each at an instant that is open as printed.
+
+    The margin is to the nearest closure or end of the window.
+    """
     risk, schedule = result.analysis.risk, Schedule(result)
-    clock = Clock(result.analysis.window, 1.0)
-    ranked = [(schedule.open_instant_near(at_s), pc) for at_s, pc in risk.safest] if risk else []
-    rows = [
-        (
-            clock.utc(instant),
-            clock.elapsed(instant),
-            probability_text(pc) if pc >= risk.floor else f"under {probability_text(risk.floor)}",
-        )
-        for instant, pc in ranked
-        if risk and instant is not None
-    ]
-    header = ("Rank", "Lift-off UTC", "From open", "Cumulative Pc")
-    return Table(header, "><>>", [(str(rank), *row) for rank, row in enumerate(rows[:most], 1)])
+    clock, rows = schedule.clock, []
+    for liftoff_s, pc in risk.safest if risk else ():
+        if risk and (found := schedule.open_instant_near(liftoff_s)):
+            instant, (start, end) = found
+            margin = clock.length(0, min(instant - start, end - instant))
+            words = (
+                probability_text(pc)
+                if pc >= risk.floor
+                else f"under {probability_text(risk.floor)}"
+            )
+            rows.append((clock.utc(instant), clock.elapsed(instant), words, margin))
+    header = ("No.", "Lift-off UTC", "From open", "Cumulative Pc", "Margin s")
+    return Table(header, "<<>>>", [(str(rank), *row) for rank, row in enumerate(rows[:most], 1)])
 
 
 def open_share_table(result: Result) -> Table:

@@ -12,6 +12,7 @@ from matplotlib.ticker import LogLocator
 
 from launchcola.launch.analysis import RiskCurve
 from launchcola.mission.result import Result
+from launchcola.numerics.intervals import Interval
 from launchcola.report import colours, strips, style, summary
 from launchcola.report.clock import NS
 from launchcola.report.folding import draw_folded, fold
@@ -82,7 +83,7 @@ def timeline_figure(
     if risk:
         below[0].sharex(axes)
         axes.tick_params(labelbottom=False)
-        _draw_risk(below[0], risk)
+        _draw_risk(below[0], risk, analysis.uncovered)
     strips.utc_axis((below or [axes])[0], window, most=8)
     _legend(axes, [schedule], crowded, numbered)
     return figure
@@ -168,16 +169,16 @@ def _list_openings(axes: Axes, schedule: Schedule) -> None:
         axes.text(left + 0.022, 0.5, words, size=style.SMALL_PT, color=colours.INK, va="center")
 
 
-def _draw_risk(axes: Axes, risk: RiskCurve) -> None:
-    liftoff_s, pc = strips.envelope(
-        np.array(risk.liftoff_s), np.maximum(risk.cumulative_pc, risk.floor)
-    )
+def _draw_risk(axes: Axes, risk: RiskCurve, uncovered: Sequence[Interval]) -> None:
+    liftoff_s, pc = np.array(risk.liftoff_s), np.maximum(risk.cumulative_pc, risk.floor)
+    highest = max(pc.max() * 3, risk.floor * 100)
+    liftoff_s, pc = strips.envelope(liftoff_s, strips.blank_within(liftoff_s, pc, uncovered))
     axes.plot(liftoff_s, pc, color=colours.ACCENT, lw=0.7, marker="o" if len(pc) == 1 else "")
     if risk.safest:
         safest_s, safest_pc = np.array(risk.safest[:5]).T
         axes.plot(safest_s, np.maximum(safest_pc, risk.floor), **style.POINT, clip_on=False)
     axes.set_yscale("log")
-    axes.set_ylim(risk.floor, max(pc.max() * 3, risk.floor * 100))
+    axes.set_ylim(risk.floor, highest)
     axes.yaxis.set_major_locator(LogLocator(numticks=6))
     axes.minorticks_off()
     axes.set_ylabel("Cumulative\nprobability")

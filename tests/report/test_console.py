@@ -64,7 +64,12 @@ def test_wide_characters_keep_the_columns_straight():
 def test_cautions_risk_and_target_are_shown(show):
     found = result([row(599.5, 600.5)], risk=made_up.risk_curve(), target_s=600.0, **CAUTIOUS)
     text = squeezed(show(found))
-    for words in (*CAUTION_WORDS, "LOST SAT (777)", "1 14:08:25 +0:08:25 1.5e-11", "1e-7 65.4%"):
+    for words in (
+        *CAUTION_WORDS,
+        "LOST SAT (777)",
+        "1 14:08:25.000 +0:08:25.000 1.5e-11",
+        "1e-7 65.4%",
+    ):
         assert words in text
     assert "14:10:00 UTC: NO-GO" in text
     assert "Nearest open lift-off: 14:09:59 UTC" in text

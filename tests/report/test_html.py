@@ -99,7 +99,12 @@ def test_the_box_agrees_with_check_at_and_about_every_edge(show):
 
 def test_times_are_read_as_the_command_line_reads_them(show):
     texts = [
-        *("2026-03-01 14:00:10", "2026-060T14:00:10,5z", "2026-03-01T09:00:10.123456789-05:00"),
+        *(
+            "2026-03-01 14:00:10",
+            "2026-03-01",
+            "2026-060T14:00:10,5z",
+            "2026-03-01T09:00:10.123456789-05:00",
+        ),
         *("2026-03-02T00:30+1030", "2016-12-31T23:59:60.5Z", "2017-01-01T08:59:60+09"),
         *("2026-02-30T00:00", "2026-366T00:00", "2026-03-01T24:00", "2026-03-01T14:00:60"),
         *("2026-13-01T00:00", "2026-03-00T00:00", "NaN", "1e9"),
@@ -169,6 +174,13 @@ def test_ten_thousand_conjunctions_sort_filter_and_open_in_a_small_document(show
     page["#detail-show"].click()
     from_s, to_s = page.run("return [timeline.from_s, timeline.to_s]")
     assert from_s < rows[4242].start_s < rows[4242].end_s < to_s < from_s + 11
+
+
+def test_the_filter_finds_a_closure_by_an_object_that_its_cause_only_counts(show):
+    rows = [row(10.0, 20.0, at, f"SAT-{at}", min_range_km=at / 2) for at in range(1, 8)]
+    page = show(result([*rows, row(50.0, 51.0)]))
+    page["#filter"].send_keys("sat-7")
+    assert page.column(1) == ["14:00:10"]
 
 
 def test_names_stay_text(show):

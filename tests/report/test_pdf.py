@@ -37,7 +37,7 @@ def test_the_first_page_stands_alone_and_the_closures_follow():
     assert len(first.images) == 1
     for wanted in (
         "14:09:59 14:10:01 2 23:09:59 - 23:10:01 JST +0:09:59 +0:10:01 ISS (25544)",
-        "1 14:08:25 +0:08:25 1.5e-11",
+        "1 14:08:25.000 +0:08:25.000 1.5e-11",
         "1e-7 65.4%",
         "LOST SAT (777) SGP4 error 6: decayed",
         "ab" * 32,
@@ -86,6 +86,10 @@ def test_names_stay_text():
     assert set(made_up.AWKWARD_NAMES[-1]) <= set(text)
     embedded = all(fonts.faces_with(character) for character in made_up.AWKWARD_NAMES[-1])
     assert embedded or pdf_text.VIEWER_FONT_NOTE in text
+
+
+def test_a_right_to_left_name_reads_back_in_its_own_order():
+    assert "אופק" in words(*pages(result(mission="אופק")))
 
 
 def test_a_character_that_no_font_has_is_spelled_out():

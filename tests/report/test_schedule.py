@@ -44,7 +44,15 @@ def test_closures_that_meet_when_rounded_are_joined_and_the_lost_opening_is_owne
     schedule = Schedule(result([row(10.2, 10.3, 1), row(11.6, 11.7, 2)]), 1.0)
     assert [(c.start / NS, c.end / NS) for c in schedule.closures] == [(10, 12)]
     assert [(a / NS, b / NS) for a, b in schedule.openings] == [(0, 10), (12, 1800)]
-    assert "leaves out 1 opening" in summary.rounding_text(schedule)
+    assert "leaves out 1 short opening" in summary.rounding_text(schedule)
+
+
+def test_an_open_target_that_the_rounded_table_shows_as_closed_says_so():
+    found = result([row(9.0, 9.6), row(10.4, 11.0)], target_s=10.0)
+    for resolution_s, said in ((1.0, True), (0.1, False)):
+        target = summary.target(Schedule(found, resolution_s))
+        assert target.verdict is Verdict.GO
+        assert any("shows this time as closed" in line for line in target.lines) == said
 
 
 def test_a_station_is_named_though_other_objects_come_closer():
@@ -94,7 +102,10 @@ def test_a_campaign_says_shared_cautions_once_and_names_the_window_of_the_others
 def test_a_lowest_risk_lift_off_is_printed_at_an_open_instant():
     risk = replace(risk_curve(10), safest=((5.0004, 1e-9), (4.5, 1e-10), (8.0, 0.0)))
     rows = tables.safest_table(result([row(4.0, 5.0002)], risk=risk)).rows
-    assert [(r[1], r[3]) for r in rows] == [("14:00:05.001", "1e-9"), ("14:00:08", "under 1e-12")]
+    assert [(r[1], *r[3:]) for r in rows] == [
+        ("14:00:05.001", "1e-9", "0.000"),
+        ("14:00:08.000", "under 1e-12", "2.999"),
+    ]
 
 
 def test_lanes_carry_the_pad_only_as_far_as_their_body_is_valid():

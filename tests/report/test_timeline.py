@@ -1,4 +1,3 @@
-
 import numpy as np
 import pytest
 
@@ -71,3 +70,9 @@ def test_a_campaign_has_a_row_for_each_window():
     text = assert_tidy(timeline_figure([*days, last]))
     for words in (*CAUTION_WORDS, "2026-03-01 14:00:00", "2026-03-02 14:00:00", "$last$"):
         assert words in text
+
+
+def test_no_risk_is_drawn_for_lift_offs_that_have_no_trajectory():
+    figure = timeline_figure(result(risk=made_up.risk_curve(), uncovered=[(900.0, 1800.0)]))
+    liftoff_s, pc = figure.axes[1].lines[0].get_data()
+    np.testing.assert_array_equal(np.isnan(pc), liftoff_s >= 900)

@@ -12,9 +12,10 @@ const WINDOWS = DATA.windows.map((span) => ({
 const MOST_CAUTIOUS_FIRST = ["NO-GO", "CANNOT SAY", "GO"];
 const objectText = (row) => (row.name ? `${row.name} (${row.id})` : `Object ${row.id}`);
 
-/** A full time, a time of day in the window shown, or `+seconds`. Null if it is none of these. */
+/** A full time, a time of day in the window shown, `+seconds` or `now`. Null if it is none of these. */
 function parseLiftoff(text, span) {
   const typed = text.trim();
+  if (typed.toLowerCase() === "now") return parseUtc(new Date().toISOString());
   if (/^\+\d{1,9}(\.\d*)?\s*s?$/.test(typed)) return epochAt(span, parseFloat(typed));
   if (!/^\d\d?:/.test(typed)) return parseUtc(typed);
   const days = [0, 1, 2, -1].map((later) => dateText(dayOf(span.open) + later));

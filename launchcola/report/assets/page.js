@@ -133,8 +133,10 @@ function sheets(span) {
     words("Object", (row) => row[1]),
     words("Why it was not screened throughout", (row) => row[2]),
   ];
+  const names = new Map(span.conjunctions.map((row) => [row.id, objectText(row)]));
+  const everyCause = (row) => span.closures.objects[row].map((id) => names.get(id));
   return {
-    Closures: timedSheet(span.closures),
+    Closures: { ...timedSheet(span.closures), unseen: everyCause },
     Openings: timedSheet(span.openings),
     Conjunctions: { columns: conjunctions.filter(Boolean), rows: span.conjunctions, pick: showDetail },
     Unscreened: { columns: unscreened, rows: span.unscreened },

@@ -1,5 +1,6 @@
 // A table that sorts and filters. Only one page of rows is ever in the document.
-// A sheet is { columns: [{ title, text(row), key(row), look }], rows, pick(row) }.
+// A sheet is { columns: [{ title, text(row), key(row), look }], rows, pick(row), unseen(row) },
+// where `unseen` gives words that the filter should find though no cell shows them.
 
 const PAGE_ROWS = 25;
 const byId = (id) => document.getElementById(id);
@@ -45,7 +46,8 @@ class LiveTable {
     const { sheet } = this;
     const words = byId("filter").value.toLowerCase().split(/\s+/).filter(Boolean);
     if (words.length) {
-      const all = (row) => sheet.columns.map((column) => column.text(row)).join(" ").toLowerCase();
+      const cells = (row) => sheet.columns.map((column) => column.text(row));
+      const all = (row) => [cells(row), sheet.unseen?.(row)].flat().join(" ").toLowerCase();
       sheet.texts ??= new Map(sheet.rows.map((row) => [row, all(row)]));
     }
     this.kept = this.sorted.filter((row) => words.every((word) => sheet.texts.get(row).includes(word)));

@@ -96,9 +96,10 @@ class Timeline {
     this.drawAxis(pen, bottom);
     drawStrip(pen, view, shares, ROWS.main, ROWS.mainHeight, ground, crowded);
     pen.fillStyle = colour("uncovered");
-    this.shares(view, span.uncovered_s).forEach(
-      (share, column) => share && pen.fillRect(view.left + column, ROWS.main, 1, ROWS.mainHeight),
-    );
+    const uncovered = this.shares(view, span.uncovered_s);
+    const cover = (top, height) =>
+      uncovered.forEach((share, column) => share && pen.fillRect(view.left + column, top, 1, height));
+    cover(ROWS.main, ROWS.mainHeight);
     pen.strokeStyle = colour("muted");
     pen.strokeRect(view.left - 0.5, ROWS.main - 0.5, view.width + 1, ROWS.mainHeight + 1);
     drawLabel(pen, "Window", view.left - 8, ROWS.main + ROWS.mainHeight / 2, "right");
@@ -107,7 +108,11 @@ class Timeline {
       drawStrip(pen, view, this.shares(view, spans), top, ROWS.lane - 5, "panel", crowded);
       drawLabel(pen, span.lanes[lane], view.left - 8, top + 10, "right", view.left - 10);
     });
-    if (span.risk) drawRisk(pen, view, span.risk, riskTop, ROWS.risk);
+    if (span.risk) {
+      drawRisk(pen, view, span.risk, riskTop, ROWS.risk);
+      pen.fillStyle = colour("grid");
+      cover(riskTop, ROWS.risk + 2);
+    }
     this.drawMarker(pen, span.target_s, "ink", bottom);
     this.drawMarker(pen, this.checked_s, "accent", bottom);
     this.onDraw(crowded);
@@ -221,7 +226,8 @@ class Timeline {
       lines.push(`${lead}${objectText(row)}, ${row.range.toFixed(2)} km, ${times}`);
     }
     if (rows.length > 4) lines.push(`${rows.length - 4} more here: zoom in to part them.`);
-    if (span.risk) lines.push(riskText(span.risk, at_s));
+    const flown = !span.uncovered_s.some(([start_s, end_s]) => start_s <= at_s && at_s <= end_s);
+    if (span.risk && flown) lines.push(riskText(span.risk, at_s));
     tip.replaceChildren(...lines.map((line) => element("p", line)));
     const x = Math.min(event.offsetX + 14, this.canvas.clientWidth - tip.offsetWidth);
     Object.assign(tip.style, { left: `${Math.max(x, 0)}px`, top: `${event.offsetY + 20}px` });
