@@ -52,9 +52,11 @@ def _answer(result_dir: Path, time: str, as_json: bool) -> int:
     results = load_results_for(result_dir, when)
     decision = decide(results, when)
     if as_json:
-        print(json.dumps(decision_record(decision, results), indent=1), flush=True)
+        answer = json.dumps(decision_record(decision, results), indent=1)
     else:
-        print("\n".join(decision_lines(decision, results)), flush=True)
+        answer = "\n".join(decision_lines(decision, results))
+    # In one write, so that a reader who stops at the first line does not break the pipe.
+    print(f"{answer}\n", end="", flush=True)
     return _EXIT_STATUS.get(decision.verdict, _CANNOT_SAY)
 
 
