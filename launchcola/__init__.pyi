@@ -27,12 +27,14 @@ from .launch.curves import range_curve as range_curve
 from .launch.engine import find_blackouts as find_blackouts
 from .launch.window import Window as Window
 from .mission.comparison import compare as compare
+from .mission.decision import Decision as Decision
 from .mission.decision import Verdict as Verdict
 from .mission.decision import decide as decide
 from .mission.decision import recommend as recommend
 from .mission.file import read_mission as read_mission
 from .mission.inputs import read_inputs as read_inputs
 from .mission.result import Result as Result
+from .mission.result import Scenario as Scenario
 from .mission.running import run_mission as run_mission
 from .mission.store import load_results as load_results
 from .mission.store import load_scenario as load_scenario

@@ -2,6 +2,7 @@
 
 import io
 import sys
+import traceback
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
@@ -62,4 +63,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         build_app(wanted)(args=arguments, prog_name="launchcola")
     except LaunchColaError as error:
         print(f"error: {error}", file=sys.stderr)
+        raise SystemExit(2) from None
+    except Exception:
+        # Python would exit 1, which a script waiting on `check` would take for an answer.
+        traceback.print_exc()
+        print("error: launchcola itself failed, so there is no answer.", file=sys.stderr)
         raise SystemExit(2) from None
