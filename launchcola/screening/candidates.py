@@ -9,8 +9,9 @@ from launchcola.catalog.arc_errors import BOUNDARY_S
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats, Ints, Mask
 
-# Enough for a week of the whole catalogue against itself at 10 km, in about 2 GB.
+# A slip in the range should end in a message, not in a machine out of memory.
 MOST_CANDIDATES = 8_000_000
+MOST_APPROACHES = 1_000_000
 # Stretches this close are one: an ephemeris's arcs stop just short of each segment boundary.
 _TOUCHING_S = 10 * BOUNDARY_S
 

@@ -20,7 +20,7 @@ from launchcola.numerics.compiled import is_cached
 from launchcola.numerics.intervals import Interval
 from launchcola.risk.object_errors import Uncertainty
 from launchcola.screening.assessment import assess
-from launchcola.screening.candidates import check_count
+from launchcola.screening.candidates import MOST_APPROACHES, check_count
 from launchcola.screening.filters import Slab
 from launchcola.screening.methods import chain_for
 from launchcola.screening.outcome import FilterCount, Screening
@@ -32,7 +32,6 @@ from launchcola.workers import Progress
 
 LONGEST_SPAN_S = 31 * DAY_S
 _SHORTEST_SPAN_S = 1.0
-_MOST_APPROACHES = 1_000_000
 # SGP4 leaves the Sun and Moon out of orbits smaller than this, so only drag changes their size.
 _NEAR_EARTH_KM = 12_000.0
 # Room above such an orbit's apogee, as a factor: 1,600 km at the least.
@@ -69,11 +68,12 @@ def screen(
     pairs = count * (len(ordered) - count) + among_primaries * math.comb(count, 2)
     lowest_km, gaps = (0.0, []) if primaries is None else _lowest(ordered, count, start, span)
     ordered = _within_reach(ordered, count, lowest_km - range_km)
-    chain = chain_for(method, count, lowest_km)
+    tabulated = set(ordered.object_ids[:count].tolist()) <= set(ordered.ephemerides)
+    chain = chain_for(method, count, lowest_km, tabulated)
     terms = Terms(start, float(range_km), chain, count, first_secondary)
     search = search_index if terms.chain[0] == "index" else search_pairs
     encounters, failures, counts = search(ordered, terms, span, executor, progress)
-    check_count(len(encounters.rows), _MOST_APPROACHES)
+    check_count(len(encounters.rows), MOST_APPROACHES)
     uncertainty = uncertainty or Uncertainty()
     errors = uncertainty.for_catalog(ordered, start)
     unscreened = _once_each(gaps + failures, ordered, start, span)

@@ -45,7 +45,8 @@ class _Chord(NamedTuple):
 
 
 class _Step(NamedTuple):
-    middle_s: float
+    start_s: float
+    end_s: float
     half_s: float
     range_km: float
     cell_km: float
@@ -79,20 +80,19 @@ def neighbours(
     half_s = (end_s - start_s) / (2 * steps)
     cell_km = range_km + 2 * (_USUAL_KM_S * half_s + _USUAL_ALLOWANCE_KM)
     found = nothing_found()
+    edges = np.linspace(start_s, end_s, steps + 1)
     for k in range(steps):
-        step = _Step(start_s + (2 * k + 1) * half_s, half_s, range_km, cell_km)
+        step = _Step(edges[k], edges[k + 1], half_s, range_km, cell_km)
         _lay_chords(arcs, tracks, arc, step, grid)
         _sort_by_cell(grid)
         _search(grid, primary, step, found)
-        if len(found) > MOST_CANDIDATES + 1:
-            break  # The caller refuses so many.
     return as_table(found)
 
 
 @kernel
 def _lay_chords(arcs: Arcs, tracks: Tracks, arc: Ints, step: _Step, grid: _Grid) -> None:
     """A chord for each track that reaches into the step. `arc` follows each track along."""
-    start_s, end_s = step.middle_s - step.half_s, step.middle_s + step.half_s
+    start_s, end_s = step.start_s, step.end_s
     for track in range(len(arc)):
         last = tracks.last_node[track]
         first_s, last_s = arcs.time_s[tracks.first_node[track]], arcs.time_s[last]
@@ -149,6 +149,8 @@ def _search(grid: _Grid, primary: Mask, step: _Step, found: Found) -> None:
     runs = np.empty((2 * (2 * _WIDEST_SEARCH + 1) ** 2, 2), np.int64)
     listed_for, count = -1, 0
     for i in range(grid.starts[_CELLS]):
+        if len(found) > MOST_CANDIDATES + 1:
+            return  # The caller refuses so many.
         one, track = _chord_at(grid.sorted_chords, i), grid.sorted_tracks[i]
         cell, is_long = grid.cell[track], one.extent_km > usual_km
         if is_long:
@@ -217,4 +219,5 @@ def _times_near(one: _Chord, other: _Chord, step: _Step) -> tuple[float, float]:
     apart, closing = minus(other.middle, one.middle), minus(other.velocity, one.velocity)
     reach_km = step.range_km + one.allowance_km + other.allowance_km
     enters, leaves = line_within(apart, closing, reach_km)
-    return step.middle_s + max(enters, -step.half_s), step.middle_s + min(leaves, step.half_s)
+    middle_s = step.start_s + step.half_s
+    return max(middle_s + enters, step.start_s), min(middle_s + leaves, step.end_s)

@@ -25,16 +25,19 @@ _SIEVE_FROM_KM = 20_000.0
 _STEPPING = {"coplanar", "sieve", "cubic"}
 
 
-def chain_for(method: str, primaries: int, lowest_km: float = 0.0) -> tuple[str, ...]:
+def chain_for(
+    method: str, primaries: int, lowest_km: float = 0.0, tabulated: bool = False
+) -> tuple[str, ...]:
     """The filters of a method, which may also be their names with commas between.
 
     "auto" is the quickest for so many primaries, the lowest that far from the Earth's centre.
+    Primaries that are all `tabulated` have no elements for the path and time filters to use.
     """
     names = tuple(dict.fromkeys(name.strip() for name in method.lower().split(",")))
     if names == ("auto",):
         if primaries >= _INDEX_FROM_PRIMARIES:
             return METHODS["index"]
-        return METHODS["claps" if lowest_km > _SIEVE_FROM_KM else "intersection"]
+        return METHODS["claps" if tabulated or lowest_km > _SIEVE_FROM_KM else "intersection"]
     if len(names) == 1 and names[0] in METHODS:
         return METHODS[names[0]]
     filters = [name for name in FILTER_TITLES if name != "index"]

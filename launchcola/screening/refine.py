@@ -11,7 +11,7 @@ import numpy as np
 
 from launchcola.catalog.sampling import Propagator
 from launchcola.numerics.arrays import Floats, Ints, Mask
-from launchcola.screening.candidates import Candidates, spread
+from launchcola.screening.candidates import MOST_APPROACHES, Candidates, check_count, spread
 
 # The range of an orbiting pair turns a few times in a revolution at most. Two turns can be
 # closer than this only if they differ by under 1e-4 of the range.
@@ -81,7 +81,11 @@ class Refiner:
         candidates = candidates.take(candidates.start_s < candidates.end_s)
         batch = np.cumsum(_steps(candidates) + 1) // _MOST_SAMPLES
         batches = np.split(np.arange(candidates.size), np.flatnonzero(np.diff(batch)) + 1)
-        return Minima.joined([self._minima(candidates.take(b)) for b in batches if len(b)])
+        found = []
+        for stretches in filter(len, batches):
+            found.append(self._minima(candidates.take(stretches)))
+            check_count(sum(len(part.first) for part in found), MOST_APPROACHES)
+        return Minima.joined(found)
 
     def _minima(self, candidates: Candidates) -> Minima:
         grid = self._grid(candidates)
