@@ -161,7 +161,8 @@ def _screen(
     # Where `sgp4` is failing its positions mean little, and the result has said so.
     excused = np.isin(catalog.object_ids, [entry.object_id for entry in analysis.unscreened])
     excused &= ~np.isin(catalog.object_ids, list(catalog.ephemerides))
-    witnesses, suspects = [], 0
+    witnesses: list[_Witness] = []
+    suspects = 0
     for batch in range(count):
         rows = ruled[batch::count]
         own = [assignment.rules[place] for place in assignment.rule_of[rows]]

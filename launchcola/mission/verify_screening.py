@@ -49,7 +49,8 @@ class Breaches(NamedTuple):
 
 
 def _joined(parts: Sequence[Breaches]) -> Breaches:
-    none = Breaches(np.zeros(0, np.int64), *np.zeros((4, 0)), np.zeros(0, np.bool_))
+    empty = np.zeros(0)
+    none = Breaches(np.zeros(0, np.int64), empty, empty, empty, empty, np.zeros(0, np.bool_))
     return Breaches._make(map(np.concatenate, zip(none, *parts, strict=True)))
 
 

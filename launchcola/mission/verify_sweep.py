@@ -22,7 +22,7 @@ _POWERED_KM_S2 = 0.12
 _FASTEST_KM_S = 50.0
 # Keeps a step inside one segment of an object's table.
 _INSET_S = 1e-6
-_CHUNK = 20_000
+_CHUNK = 50_000
 
 
 class Steps(NamedTuple):
@@ -81,8 +81,8 @@ def find_nears(propagator: Propagator, grids: list[Steps], track: Track, reach_k
     Safe because a curve stays within its sag of its chord.
     """
     acceleration = np.where(propagator.tabulated, _POWERED_KM_S2, _COASTING_KM_S2)
-    none, nowhere = np.zeros(0, dtype=np.int64), np.zeros((0, 3))
-    found = [Nears(none, none, *np.zeros((2, 0)), nowhere, nowhere, np.zeros(0))]
+    none, never, nowhere = np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros((0, 3))
+    found = [Nears(none, none, never, never, nowhere, nowhere, never)]
     for steps in grids:
         for coarse in _whole_steps(propagator, steps, track, reach_km, acceleration):
             fine = _quartered(propagator, track, *coarse, acceleration)
@@ -117,35 +117,44 @@ def _whole_steps(
     first_km, last_km, sag_km = track.chords(legs, legs + SUBSTEPS - 1)
     earliest_s = track.start_s[legs] + track.liftoffs.start_s
     latest_s = track.end_s[legs + SUBSTEPS - 1] + track.liftoffs.end_s
-    our_balls, our_levels = _balls(first_km, last_km, sag_km)
-    turn = rotation(Frame.TEME, track.frame, propagator.epoch, steps.time_s)
+    time_s = steps.time_s
+    turn = rotation(Frame.TEME, track.frame, propagator.epoch, time_s)
+    points = steps.position_km.transpose(1, 0, 2) @ turn.transpose(0, 2, 1)
     margin_km = reach_km[steps.rows] + acceleration[steps.rows] * STEP_S**2 / 8
+    balls = _balls(points[:-1], points[1:], margin_km)
+    balls[~(balls[..., 3] - margin_km < _FASTEST_KM_S * STEP_S / 2)] = np.nan
+    our_balls = _balls(first_km, last_km, sag_km)[:, [0, 1, 2, 3, 5, 4]]
     found, held = [], 0
-    after = steps.position_km[:, 0] @ turn[0].T
-    for k in range(len(steps.time_s) - 1):
-        before, after = after, steps.position_km[:, k + 1] @ turn[k + 1].T
-        due = np.flatnonzero((earliest_s <= steps.time_s[k + 1]) & (latest_s >= steps.time_s[k]))
-        balls, levels = _balls(before, after, margin_km)
-        levels[~(dot(after - before, after - before) < (_FASTEST_KM_S * STEP_S) ** 2)] = np.inf
-        which, run = np.nonzero(balls @ our_balls[due].T - our_levels[due] >= levels[:, None])
-        run = due[run]
-        moves = last_km[run] - first_km[run], after[which] - before[which]
-        apart_km = closest_chords(first_km[run] - before[which], *moves)[0]
-        near = apart_km <= margin_km[which] + sag_km[run]
-        found.append((steps.rows[which[near]], legs[run[near]], np.full(near.sum(), k)))
-        held += near.sum()
-        if held > _CHUNK or (held and k == len(steps.time_s) - 2):
-            rows, leg, step = map(np.concatenate, zip(*found, strict=True))
-            order = np.argsort(rows, kind="stable")
-            yield rows[order], leg[order], steps.time_s[step[order]], steps.time_s[step[order] + 1]
+    for k in range(len(balls)):
+        due = np.flatnonzero((earliest_s <= time_s[k + 1]) & (latest_s >= time_s[k]))
+        run, which = np.divmod(np.flatnonzero(our_balls[due] @ balls[k].T >= 0), len(steps.rows))
+        found.append((which, due[run], np.full(len(run), k)))
+        held += len(run)
+        if held > _CHUNK or k == len(balls) - 1:
+            which, run, step = map(np.concatenate, zip(*found, strict=True))
+            start_km = points[step, which]
+            moves = last_km[run] - first_km[run], points[step + 1, which] - start_km
+            apart_km = closest_chords(first_km[run] - start_km, *moves)[0]
+            near = np.flatnonzero(apart_km <= margin_km[which] + sag_km[run])
+            near = near[np.argsort(which[near], kind="stable")]
+            yield (
+                steps.rows[which[near]],
+                legs[run[near]],
+                time_s[step[near]],
+                time_s[step[near] + 1],
+            )
             found, held = [], 0
 
 
-def _balls(first_km: Floats, last_km: Floats, margin_km: Floats) -> tuple[Floats, Floats]:
-    """Balls about chords. Two meet if their rows' product is at least their levels' sum."""
+def _balls(first_km: Floats, last_km: Floats, margin_km: Floats) -> Floats:
+    """Balls about chords, as centre, radius, (radius² - centre²) / 2 and 1.
+
+    With the last two of one swapped, the dot product of two is 0 or more just where they meet.
+    """
     centre, move = (first_km + last_km) / 2, last_km - first_km
     radius = np.sqrt(dot(move, move)) / 2 + margin_km
-    return np.column_stack([centre, radius]), (dot(centre, centre) - radius**2) / 2
+    rest = np.stack([radius, (radius**2 - dot(centre, centre)) / 2, np.ones_like(radius)], axis=-1)
+    return np.concatenate([centre, rest], axis=-1)
 
 
 def _quartered(

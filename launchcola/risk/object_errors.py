@@ -109,9 +109,8 @@ class CatalogUncertainty:
     def covariance_rtn(self, rows: ArrayLike, time_s: ArrayLike) -> Floats:
         """Matrices (n, 3, 3) in km² of object rows[k] at time_s[k]."""
         at, times = np.broadcast_arrays(np.atleast_1d(rows).astype(np.int64), time_s)
-        matrices = np.zeros((len(at), 9))
-        matrices[:, ::4] = self._sigmas_km(at, times) ** 2
-        matrices = matrices.reshape(-1, 3, 3)
+        matrices = np.zeros((len(at), 3, 3))
+        matrices.reshape(-1, 9)[:, ::4] = self._sigmas_km(at, times) ** 2
         own = self.from_ephemeris(at, times)
         for row in np.unique(at[own]).tolist():
             chosen = own & (at == row)

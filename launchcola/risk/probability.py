@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from launchcola.numerics.arrays import Floats, Mask
 from launchcola.numerics.compiled import kernel
+from launchcola.numerics.vectors import Vector, along, dot, norm, scaled, vector_at
 from launchcola.risk.disc_integral import Gaussian, log_disc_integral, log_largest_integral
 
 METHOD = "2-D Gaussian integral in the encounter plane"
@@ -24,8 +25,6 @@ SLOW_SHARE = 0.02
 LOW_ORBIT_PERIOD_S = 5400.0
 # No sigma in the plane is taken as less than this share of the hard-body radius.
 _LEAST_SIGMA = 1e-6
-
-Vector = tuple[float, float, float]
 
 
 class Probability(NamedTuple):
@@ -96,7 +95,7 @@ def _rows(values: ArrayLike, shape: tuple[int, ...], count: int | None = None) -
     array = np.asarray(values, dtype=np.float64).reshape(-1, *shape)
     if count is not None and len(array) != count:
         array = np.broadcast_to(array, (count, *shape))
-    return np.require(array, requirements="CW")
+    return np.require(array, requirements=["C", "W"])
 
 
 @kernel
@@ -121,30 +120,29 @@ def _evaluate(
     miss: Floats, velocity: Floats, covariance: Floats, radius: Floats, values: Floats, flags: Mask
 ) -> None:
     for i in range(len(miss)):
-        r = (miss[i, 0], miss[i, 1], miss[i, 2])
-        v = (velocity[i, 0], velocity[i, 1], velocity[i, 2])
-        speed = math.sqrt(_dot(v, v))
-        along = _scaled(v, 1 / speed) if speed > 0 else _perpendicular(r)
-        major, minor = _principal_axes(covariance, i, along)
+        r, v = vector_at(miss, i), vector_at(velocity, i)
+        speed = norm(v)
+        path = scaled(v, 1 / speed) if speed > 0 else _perpendicular(r)
+        major, minor = _principal_axes(covariance, i, path)
         major_variance = _form(covariance, i, major, major)
         minor_variance = _form(covariance, i, minor, minor)
-        if not (math.isfinite(_dot(r, r) + speed + major_variance + radius[i]) and radius[i] > 0):
+        if not (math.isfinite(dot(r, r) + speed + major_variance + radius[i]) and radius[i] > 0):
             continue
         least = (_LEAST_SIGMA * radius[i]) ** 2
         flags[0, i] = minor_variance < least
         minor_variance = max(minor_variance, least)
         major_variance = max(major_variance, minor_variance)
         major_sigma, minor_sigma = math.sqrt(major_variance), math.sqrt(minor_variance)
-        x, y, unit = abs(_dot(r, major)), abs(_dot(r, minor)), 1 / radius[i]
+        x, y, unit = abs(dot(r, major)), abs(dot(r, minor)), 1 / radius[i]
         g = Gaussian(x * unit, y * unit, major_sigma * unit, minor_sigma * unit)
         log_pc = log_disc_integral(g)
         miss_sigmas = math.sqrt(x * x / major_variance + y * y / minor_variance)
         flags[1, i] = _diluted(g, log_pc, miss_sigmas)
         # The spread along the velocity of those errors that lead to a hit (Coppola 2012).
         spread = (
-            _form(covariance, i, along, along)
-            - _form(covariance, i, along, major) ** 2 / major_variance
-            - _form(covariance, i, along, minor) ** 2 / minor_variance
+            _form(covariance, i, path, path)
+            - _form(covariance, i, path, major) ** 2 / major_variance
+            - _form(covariance, i, path, minor) ** 2 / minor_variance
         )
         values[0, i] = log_pc
         values[1, i] = 2 * (ENCOUNTER_SIGMAS * math.sqrt(max(spread, 0.0)) + radius[i]) / speed
@@ -161,31 +159,27 @@ def _diluted(g: Gaussian, log_pc: float, miss_sigmas: float) -> bool:
 
 
 @kernel
-def _principal_axes(covariance: Floats, i: int, along: Vector) -> tuple[Vector, Vector]:
-    """The major and minor axes of covariance `i` in the plane across `along`."""
-    first = _perpendicular(along)
-    second = _cross(along, first)
+def _principal_axes(covariance: Floats, i: int, path: Vector) -> tuple[Vector, Vector]:
+    """The major and minor axes of covariance `i` in the plane across `path`."""
+    first = _perpendicular(path)
+    second = _cross(path, first)
     half_gap = 0.5 * (_form(covariance, i, first, first) - _form(covariance, i, second, second))
     shear = _form(covariance, i, first, second)
     root = math.sqrt(half_gap * half_gap + shear * shear)
     if root == 0:
         return first, second
     a, b = (half_gap + root, shear) if half_gap >= 0 else (shear, root - half_gap)
-    mixed = (
-        a * first[0] + b * second[0],
-        a * first[1] + b * second[1],
-        a * first[2] + b * second[2],
-    )
-    major = _scaled(mixed, 1 / math.sqrt(a * a + b * b))
-    return major, _cross(along, major)
+    mixed = along(scaled(first, a), second, b)
+    major = scaled(mixed, 1 / norm(mixed))
+    return major, _cross(path, major)
 
 
 @kernel
 def _perpendicular(a: Vector) -> Vector:
     """Some unit vector across `a`."""
     across = (-a[1], a[0], 0.0) if abs(a[0]) > abs(a[2]) else (0.0, -a[2], a[1])
-    length = math.sqrt(_dot(across, across))
-    return _scaled(across, 1 / length) if length != 0 else (1.0, 0.0, 0.0)
+    length = norm(across)
+    return scaled(across, 1 / length) if length != 0 else (1.0, 0.0, 0.0)
 
 
 @kernel
@@ -198,15 +192,5 @@ def _form(c: Floats, i: int, a: Vector, b: Vector) -> float:
 
 
 @kernel
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@kernel
 def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@kernel
-def _scaled(a: Vector, factor: float) -> Vector:
-    return a[0] * factor, a[1] * factor, a[2] * factor
