@@ -37,9 +37,9 @@ def print_explanation(
     facts += [*_object_facts(scenario.catalog, object_id, analysis.window.open), ("Rule", rule)]
     screen.say(subject.label, "bold")
     _show(screen, facts)
-    for entry in analysis.unscreened:
-        if entry.object_id == object_id:
-            screen.heading(f"UNSCREENED: {printable(entry.reason)}", "bold yellow")
+    reasons = [entry.reason for entry in analysis.unscreened if entry.object_id == object_id]
+    for reason in reasons:
+        screen.heading(f"UNSCREENED: {printable(reason)}", "bold yellow")
 
     bodies = {b.name: b for b in bodies_in(result, scenario) if body in (None, b.name)}
     rows = [r for r in analysis.conjunctions if r.object_id == object_id and body in (None, r.body)]
@@ -51,7 +51,12 @@ def print_explanation(
         flown = next(b for b in scenario.bodies if b.name == row.body)
         _show(screen, _conjunction_facts(result, scenario.catalog, flown, row))
     if not rows:
-        screen.heading("No conjunction was found with this object.")
+        cleared = subject.rule and not reasons
+        screen.heading(
+            "No conjunction was found with this object."
+            if cleared
+            else "It closes no lift-off, but was not screened throughout: that does not clear it."
+        )
         nearest = [_nearest(result, scenario.catalog, b, object_id) for b in bodies.values()]
         _show(screen, [(name[:24], text) for name, text in zip(bodies, nearest, strict=True)])
     screen.cautions([result])

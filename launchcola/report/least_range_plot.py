@@ -45,6 +45,8 @@ def least_range_figure(
         "The closest that any object with a rule comes during the flight. "
         f"Along the top edge, none comes within {ceiling_km:g} km."
     )
+    if rules.uses_probability:
+        about += " A low probability can leave a lift-off open inside a keep-out."
     views = [("Whole window", window.span), *_close_look(result)]
     figure = result_figure(
         result, "Least range against lift-off time", about, 1.3 + 2.3 * len(views)

@@ -214,15 +214,16 @@ def _label_ranges(axes: Axes, rows: Sequence[Conjunction], east: Floats, north: 
     taken: list[tuple[float, float]] = []
     for row, x, y in zip(rows, east, north, strict=True):
         if len(taken) < _LABELLED_MARKS and all(
-            abs(x - a) > 28 or abs(y - b) > 8 for a, b in taken
+            abs(x - a) > 38 or abs(y - b) > 8 for a, b in taken
         ):
             taken.append((x, y))
             axes.annotate(
-                f"{row.min_range_km:.2f} km",
+                f"{row.min_range_km:.3f} km",
                 (x, y),
-                (-7 if x > 140 else 7, -13 if y > 70 else 6),
-                textcoords="offset points",
-                ha="right" if x > 140 else "left",
+                (min(max(x, -163), 163), y - 10 if y > 70 else y + 10),
+                ha="center",
+                va="center",
+                arrowprops={"arrowstyle": "-", "color": colours.INK, "lw": 0.7, "shrinkA": 0},
                 size=style.SMALL_PT,
                 bbox={"boxstyle": "round,pad=0.2", "fc": "white", "ec": colours.MUTED, "lw": 0.4},
                 zorder=7,

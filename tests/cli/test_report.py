@@ -1,13 +1,15 @@
 """`report` and `explain`, on a stored result."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from launchcola.mission.layout import is_report, is_snapshot
+from launchcola.mission.running import run_mission
 from launchcola.mission.store import save_results
-from tests.report.flown import analysed, closest
+from tests.report.flown import analysed, closest, inputs
 
 
 @pytest.fixture
@@ -56,6 +58,17 @@ def test_explain_says_how_near_an_object_with_no_conjunction_comes(cli, stored):
     status, out, _ = cli("explain", stored, clear, "--formats", "none")
     assert (status, "No conjunction" in out, "comes within about" in out) == (0, True, True)
     assert not list(stored.glob("*.png"))
+
+
+def test_explain_does_not_clear_an_unscreened_object(cli, tmp_path):
+    mission, scenario = inputs()
+    catalog = scenario.catalog.take(np.arange(5))
+    catalog.objects["mean_motion"][0] = 0.08  # An orbit inside the Earth.
+    scenario = replace(scenario, catalog=catalog)
+    save_results(run_mission(mission, scenario), scenario, tmp_path)
+    status, out, _ = cli("explain", tmp_path, catalog.object_ids[0], "--formats", "svg")
+    assert (status, "UNSCREENED" in out, "does not clear it" in out) == (0, True, True)
+    assert "No position" in next(tmp_path.glob("*-range.svg")).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
