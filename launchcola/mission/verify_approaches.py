@@ -1,6 +1,6 @@
 """Close approaches at fixed lift-offs, found by stepping along the flight."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,8 +10,10 @@ from launchcola.catalog.sampling import Propagator
 from launchcola.earth.frames import orbit_axes, rotate
 from launchcola.mission.verify_motion import Track, object_states
 from launchcola.mission.verify_sweep import Nears, closest_chords, dot
-from launchcola.numerics.arrays import Floats, Ints
+from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.risk.object_errors import CatalogUncertainty
+
+TOLERANCE_KM = 0.001
 
 _SHARES = np.linspace(0, 1, 5)
 _ZOOMS = 3
@@ -26,6 +28,30 @@ class Asked(NamedTuple):
     rows: Ints | None = None
 
 
+class Breaches(NamedTuple):
+    """`pc` is NaN for a breach of distance."""
+
+    row: Ints
+    liftoff_s: Floats
+    met_s: Floats
+    range_km: Floats
+    pc: Floats
+    sure: Mask
+
+    @property
+    def keys(self) -> np.ndarray:
+        return pair_keys(self.row, self.liftoff_s)
+
+    def where(self, chosen: Mask) -> "Breaches":
+        return Breaches._make(column[chosen] for column in self)
+
+
+def joined(parts: Sequence[Breaches]) -> Breaches:
+    empty = np.zeros(0)
+    none = Breaches(np.zeros(0, np.int64), empty, empty, empty, empty, np.zeros(0, np.bool_))
+    return Breaches._make(map(np.concatenate, zip(none, *parts, strict=True)))
+
+
 class States(NamedTuple):
     """The body's and the object's positions and inertial velocities."""
 
@@ -37,6 +63,10 @@ class States(NamedTuple):
     @property
     def miss_km(self) -> Floats:
         return self.ours_km - self.theirs_km
+
+    @property
+    def velocity_km_s(self) -> Floats:
+        return self.ours_km_s - self.theirs_km_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +91,14 @@ class Scene:
         """Matrices that turn each keep-out into the unit sphere."""
         return orbit_axes(states.theirs_km, states.theirs_km_s) / self.axes_km[rows][:, :, None]
 
-    def covariances(
-        self, rows: Ints, met_s: Floats, time_s: Floats, states: States
-    ) -> tuple[Floats, Floats]:
-        """The body's, NaN where it has none, and the object's."""
+    def covariance(self, rows: Ints, met_s: Floats, time_s: Floats, states: States) -> Floats:
+        """The body's and the object's together: NaN where the body has none."""
         assert self.track.covariance and self.errors
         ours = orbit_axes(states.ours_km, states.ours_km_s)
         theirs = orbit_axes(states.theirs_km, states.theirs_km_s)
-        return (
-            ours.transpose(0, 2, 1) @ self.track.covariance.at(met_s) @ ours,
-            theirs.transpose(0, 2, 1) @ self.errors.covariance_rtn(rows, time_s) @ theirs,
-        )
+        total = ours.transpose(0, 2, 1) @ self.track.covariance.at(met_s) @ ours
+        total += theirs.transpose(0, 2, 1) @ self.errors.covariance_rtn(rows, time_s) @ theirs
+        return np.asarray(total)
 
     def met_span(self, nears: Nears, liftoff_s: Floats) -> tuple[Floats, Floats]:
         """The part of each leg that is flown during the object's step."""
@@ -123,8 +150,8 @@ class Scene:
             end_s = np.minimum(found_s + step_s / 2, last_s)
         return found_s, self.states(nears, found_s, found_s + liftoff_s)
 
-    def worst_liftoffs(self, nears: Nears, *, by_probability: bool) -> Floats:
-        """For each near, the lift-off that comes deepest into the keep-out or the covariance.
+    def deepest_liftoffs(self, nears: Nears) -> Floats:
+        """For each near, the lift-off that comes deepest into the keep-out.
 
         The leg and the step are each halved about their chords' closest points, again and again.
         """
@@ -132,12 +159,7 @@ class Scene:
         high = np.array([self.track.end_s[nears.leg], nears.end_s])
         start, end, found = low, high, (low + high) / 2
         for _ in range(_SLIDES):
-            middle = self.states(nears, found[0], found[1])
-            if by_probability:
-                ours, theirs = self.covariances(nears.row, found[0], found[1], middle)
-                scale = whitening(np.nan_to_num(ours) + theirs)
-            else:
-                scale = self.keep_out_scale(nears.row, middle)
+            scale = self.keep_out_scale(nears.row, self.states(nears, found[0], found[1]))
             first, last = self.states(nears, start[0], start[1]), self.states(nears, end[0], end[1])
             moves = last.ours_km - first.ours_km, last.theirs_km - first.theirs_km
             shares = closest_chords(*(rotate(scale, v) for v in (first.miss_km, *moves)))[1:]
@@ -151,13 +173,9 @@ def pair_keys(rows: Ints | int, liftoff_s: Floats) -> np.ndarray:
     return np.asarray(rows + 1j * liftoff_s)
 
 
-def whitening(covariance: Floats) -> Floats:
-    """Matrices that turn each one-sigma ellipsoid into the unit sphere."""
-    covariance = np.nan_to_num(covariance)
-    least = 1e-12 * (1 + np.trace(covariance, axis1=1, axis2=2))
-    return np.asarray(
-        np.linalg.inv(np.linalg.cholesky(covariance + least[:, None, None] * np.eye(3)))
-    )
+def spheres(radius_km: Floats) -> Floats:
+    """Matrices that turn spheres of these radii into the unit sphere."""
+    return np.asarray(np.eye(3) / radius_km[:, None, None])
 
 
 def _along(start: Floats, move: Floats) -> tuple[Floats, Floats]:

@@ -17,6 +17,7 @@ from launchcola.mission.store import save_results
 from launchcola.mission.verify import verify
 from launchcola.numerics.intervals import Interval, merge
 from launchcola.risk.keepout import Ellipsoid, Sphere
+from launchcola.risk.object_errors import ErrorModel, Growth
 from launchcola.risk.rules import Override, Rule, Rules
 from launchcola.risk.uncertainty import CovarianceHistory
 from tests.launch.scenes import OPEN, catalog_of, coast, object_meeting, vehicle_in_teme
@@ -122,6 +123,18 @@ def test_catches_an_invented_blackout_and_an_opening_too_short_to_use():
     assert {d.unsafe for d in verify(invented, scenario).disagreements} == {False}
     stricter = replace(scenario, rules=replace(SPHERE, shortest_opening_s=52.0))
     assert all("shortest" in d.reason for d in verify(analysis, stricter).disagreements or [None])
+
+
+def test_stale_elements_whose_error_stretches_far_along_their_track():
+    stale = Growth((0.1, 60, 0.1), (0, 0, 0))
+    rules = replace(limited(1e-7, True), error_model=ErrorModel(leo=stale))
+    for above_km in (-0.4, 0.0, 0.3, 0.6):
+        up = vehicle_in_teme(FLIGHT, 703, 150)[0] / 7000
+        catalog = catalog_of(object_meeting(FLIGHT, 703, 150, 1.4, 2 * above_km * up))
+        analysis, scenario = solved([UNCERTAIN], rules, catalog)
+        assert verify(analysis, scenario, samples=20).disagreements == ()
+        for gone in analysis.blackouts:
+            assert verify(without(analysis, gone), scenario, samples=0).disagreements
 
 
 def test_a_slow_encounter_is_decided_by_distance():
