@@ -46,6 +46,8 @@ def _draw_misses(axes: Axes, found: Screening) -> None:
     coloured = 1 < len(ids) <= _MOST_COLOURED
     crowded = len(found.approaches) > _CROWDED
 
+    stays = _long_stays(found)
+
     def series(row: Approach) -> tuple[int, str]:
         return ids.index(row.primary_id) if coloured else 0, row.kind
 
@@ -67,17 +69,28 @@ def _draw_misses(axes: Axes, found: Screening) -> None:
             zorder=3,
             rasterized=crowded,
         )
-        stays = [row for row in rows if row.exit_s - row.entry_s > _VISIBLE_STAY * found.duration_s]
-        if stays and not crowded:
-            ends = [row.entry_s / unit_s for row in stays], [row.exit_s / unit_s for row in stays]
-            axes.hlines([row.miss_km for row in stays], *ends, color=colour, lw=0.7, alpha=0.35)
+        if not crowded:
+            _draw_stays(axes, [row for row in rows if row in stays], unit_s, colour)
+    if stays and not crowded:
+        axes.plot([], [], color=MUTED, lw=0.8, alpha=0.5, label="time within range")
     axes.axhline(found.range_km, color=CLOSED, lw=0.9, ls="--", label="screening range")
     axes.set(xlim=(0, found.duration_s / unit_s), ylim=(0, 1.05 * found.range_km))
     axes.set(xlabel=f"{unit} after {moment(found.start)} UTC", ylabel="Miss distance (km)")
-    panel_title(axes, "Approaches")
     add_legend(axes, 4)
     if found.primary_ids is not None and not crowded:
         _name_closest(axes, found, unit_s)
+
+
+def _long_stays(found: Screening) -> set[Approach]:
+    """The closest approach of each stay that is long enough to see."""
+    rows = [r for r in found.approaches if r.exit_s - r.entry_s > _VISIBLE_STAY * found.duration_s]
+    rows.sort(key=lambda row: -row.miss_km)
+    return set({(row.primary_id, row.secondary_id, row.entry_s): row for row in rows}.values())
+
+
+def _draw_stays(axes: Axes, rows: list[Approach], unit_s: float, colour: str) -> None:
+    ends = [row.entry_s / unit_s for row in rows], [row.exit_s / unit_s for row in rows]
+    axes.hlines([row.miss_km for row in rows], *ends, color=colour, lw=0.8, alpha=0.4)
 
 
 def _name_closest(axes: Axes, found: Screening, unit_s: float) -> None:
@@ -100,11 +113,13 @@ def _name_closest(axes: Axes, found: Screening, unit_s: float) -> None:
         axes.annotate(
             label(words.object_text(row.secondary_id, row.secondary_name), 120, SMALL_PT),
             (row.tca_s / unit_s, row.miss_km),
-            (-5 if late else 5, 2),
+            (-4 if late else 4, 3 if row.miss_km < 0.06 * found.range_km else -10),
             textcoords="offset points",
             ha="right" if late else "left",
             size=SMALL_PT,
             color=INK,
+            zorder=2.5,  # Over the lines, but under the points.
+            bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
         )
 
 

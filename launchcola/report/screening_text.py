@@ -89,9 +89,11 @@ def headline(found: Screening) -> str:
     if not passes:
         return f"No approach {within}{' among the objects screened' * bool(found.unscreened)}."
     least = min(passes, key=lambda row: row.miss_km)
+    one = object_text(least.primary_id, least.primary_name)
+    other = object_text(least.secondary_id, least.secondary_name)
     return (
         f"{len(passes):,} approach{'es' * (len(passes) > 1)} {within}. Closest: "
-        f"{least.miss_km:.3f} km, {_pair_text(least, True)}, at {utc_text(found, least.tca_s)} UTC."
+        f"{least.miss_km:.3f} km, {one} and {other}, at {utc_text(found, least.tca_s)} UTC."
     )
 
 
@@ -116,9 +118,12 @@ def utc_text(found: Screening, time_s: float) -> str:
     return (found.start + time_s).iso(3).replace("T", " ").removesuffix("Z")
 
 
-def _pair_text(row: Approach, both: bool) -> str:
-    secondary = object_text(row.secondary_id, row.secondary_name)
-    return f"{object_text(row.primary_id, row.primary_name)} / {secondary}" if both else secondary
+def _pair_cell(row: Approach, both: bool) -> str:
+    """Numbers come first, as a narrow screen cuts the end off."""
+    if not both:
+        return object_text(row.secondary_id, row.secondary_name)
+    names = " / ".join(filter(None, (row.primary_name, row.secondary_name)))
+    return printable(f"{row.primary_id} / {row.secondary_id} {names}")
 
 
 def _filter_table(found: Screening) -> Table:
@@ -141,7 +146,7 @@ def _approach_tables(found: Screening, rows: Sequence[Approach], wide: bool) -> 
     when = ("#", "Closest UTC", "Miss km", "Entry s", "Exit s")
     how = ("R", "I", "C", "km/s", "Max Pc", "Pc")
     who = "Primary / secondary" if both else "Secondary"
-    times, shapes, names = [], [], [_pair_text(row, both) for row in rows]
+    times, shapes, names = [], [], [_pair_cell(row, both) for row in rows]
     for number, row in enumerate(rows, 1):
         stay = (f"{edge_s - row.tca_s:+.1f}" for edge_s in (row.entry_s, row.exit_s))
         closest_utc = utc_text(found, row.tca_s)[5:] + _MARKS[row.kind]

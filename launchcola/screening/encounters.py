@@ -1,11 +1,14 @@
 """Both objects' states at each closest approach, with a docked pair's minima made one."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from launchcola.catalog.model import Catalog
 from launchcola.catalog.sampling import Propagator
 from launchcola.numerics.arrays import Floats, Ints, Mask
+from launchcola.risk.inhabitable import InhabitableList
 from launchcola.screening.refine import Minima, pair_states
 
 # A pair that stays within range and is this close and slow at every minimum is one object.
@@ -30,6 +33,18 @@ class Encounters(NamedTuple):
 
     def take(self, which: Ints | Mask) -> "Encounters":
         return Encounters(*(column[which] for column in self))  # type: ignore[arg-type]
+
+
+def with_stations_docked(catalog: Catalog, stations: InhabitableList) -> Catalog:
+    """Mark a station's modules and visiting craft as docked, which few SATCATs do.
+
+    Their elements are often of different days, and then put them kilometres apart.
+    """
+    objects = catalog.objects.copy()
+    for station, attached in stations.census(catalog).attached:
+        members = attached | np.isin(objects["docked_to"], catalog.object_ids[attached])
+        objects["docked_to"][members] = station.ids[0]
+    return replace(catalog, objects=objects)
 
 
 def encounters_at(minima: Minima, propagator: Propagator) -> Encounters:

@@ -18,9 +18,11 @@ from launchcola.ephemeris.model import Ephemeris
 from launchcola.errors import InputError
 from launchcola.numerics.compiled import is_cached
 from launchcola.numerics.intervals import Interval
+from launchcola.risk.inhabitable import shipped_list
 from launchcola.risk.object_errors import Uncertainty
 from launchcola.screening.assessment import assess
 from launchcola.screening.candidates import MOST_APPROACHES, check_count
+from launchcola.screening.encounters import with_stations_docked
 from launchcola.screening.filters import Slab
 from launchcola.screening.methods import chain_for
 from launchcola.screening.outcome import FilterCount, Screening
@@ -72,9 +74,10 @@ def screen(
     chain = chain_for(method, count, lowest_km, tabulated)
     terms = Terms(start, float(range_km), chain, count, first_secondary)
     search = search_index if terms.chain[0] == "index" else search_pairs
-    encounters, failures, counts = search(ordered, terms, span, executor, progress)
-    check_count(len(encounters.rows), MOST_APPROACHES)
     uncertainty = uncertainty or Uncertainty()
+    docked = with_stations_docked(ordered, uncertainty.inhabitable or shipped_list())
+    encounters, failures, counts = search(docked, terms, span, executor, progress)
+    check_count(len(encounters.rows), MOST_APPROACHES)
     errors = uncertainty.for_catalog(ordered, start)
     unscreened = _once_each(gaps + failures, ordered, start, span)
     if primaries is None and len(unscreened) == count:

@@ -19,7 +19,7 @@ METHODS = {
     "index": ("index", "cubic"),
 }
 # Filters cost in proportion to the primaries, and the index the same for any number.
-_INDEX_FROM_PRIMARIES = 30
+_INDEX_FROM_PRIMARIES = 180
 # High orbits need so few arcs that sampling them costs less than their geometry.
 _SIEVE_FROM_KM = 20_000.0
 _STEPPING = {"coplanar", "sieve", "cubic"}

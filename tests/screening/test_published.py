@@ -48,6 +48,13 @@ def test_case_by_each_method(shared, checker, catalog, name, method):
     assert checker["faults"](case, result) == []
 
 
+def test_a_stations_modules_and_ships_are_each_reported_once(catalog):
+    found = screen(catalog, [25544], "2025-05-25T00:00:00Z", 4 * 3600, 10)
+    assert sorted((row.secondary_id, row.kind) for row in found.approaches) == [
+        (number, "co-located") for number in (49044, 62030, 63129, 63204, 63520)
+    ]
+
+
 def closest(catalog, primary, near, range_km=5):
     """The closest approach in the day about a time, and how many seconds after it that falls."""
     found = screen(catalog, [primary], Epoch.parse(near) + -40_000, 86_400, range_km)
