@@ -42,6 +42,7 @@ from .mission.store import save_results as save_results
 from .numerics.intervals import Interval as Interval
 from .report.plots import analysis_figures as analysis_figures
 from .report.plots import object_figures as object_figures
+from .report.timeline import timeline_figure as timeline_figure
 from .report.writing import write_reports as write_reports
 from .risk.cdm_reading import read_cdm as read_cdm
 from .risk.encounter import assess as assess
