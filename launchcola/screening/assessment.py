@@ -1,5 +1,7 @@
 """From states at closest approach to what is reported: the miss by axis, and the probability."""
 
+import sys
+
 import numpy as np
 
 from launchcola.catalog.model import Catalog
@@ -52,7 +54,7 @@ def assess(found: Encounters, catalog: Catalog, errors: CatalogUncertainty) -> t
         else:
             labels = [errors.label(row, found.tca_s[k]) for row in rows]
             pc, note = float(chance.pc[k]), _note(labels, chance, k)
-        risk = float(radius_m[k]), float(max_pc[k]), pc, note
+        risk = float(radius_m[k]), float(max_pc[k]), pc, sys.intern(note)
         approaches.append(Approach(*ids, *numbers[k].tolist(), kind, *names, *risk))  # type: ignore[call-arg]
     return tuple(approaches)
 
