@@ -100,10 +100,11 @@ class Odds:
         slowness = np.nan_to_num(odds.duration_s / (SLOW_SHARE * period_s), nan=np.inf)
 
         start_s, end_s = scene.met_span(nears, liftoff_s)
-        closing_km = dot(miss, velocity) / np.linalg.norm(velocity, axis=1).clip(1e-12)
+        speed = np.linalg.norm(velocity, axis=1).clip(1e-12)
+        closing_km = dot(miss, velocity) / speed
         inside = (met_s > start_s + 1e-9) & (met_s < end_s - 1e-9)
         turning = inside | (np.abs(closing_km) < _SQUARE_KM / 2)
-        may_be_cut, is_cut = self._cut_off(nears, met_s, liftoff_s, closing_km)
+        may_be_cut, is_cut = self._cut_off(nears, met_s, liftoff_s, closing_km, speed)
         firm = scene.track.firm[nears.leg]
         range_km = np.linalg.norm(miss, axis=1)
         found = Breaches(rows, liftoff_s, met_s, range_km, odds.pc, firm)
@@ -120,18 +121,21 @@ class Odds:
         return over, found._replace(sure=doubt).where(may_doubt)
 
     def _cut_off(
-        self, nears: Nears, met_s: Floats, liftoff_s: Floats, closing_km: Floats
+        self, nears: Nears, met_s: Floats, liftoff_s: Floats, closing_km: Floats, speed: Floats
     ) -> tuple[Mask, Mask]:
         """Whether the data ends before the closest approach: perhaps, and for certain."""
         track, leg = self.scene.track, nears.leg
         at_start = (closing_km > 0) & (met_s < track.start_s[leg] + 1e-6)
         at_end = (closing_km < 0) & (met_s > track.end_s[leg] - 1e-6)
-        perhaps = (at_start & track.opens[leg]) | (at_end & track.closes[leg])
-        certain = (at_start & (leg == 0)) | (at_end & (leg == len(track) - 1))
+        perhaps = (at_start & track.opens[leg]) | (at_end & track.closes[leg]) | ~track.firm[leg]
         own = np.flatnonzero(self.scene.propagator.tabulated[nears.row])
         beyond_s = met_s[own] + liftoff_s[own] - 1e-3 * np.sign(closing_km[own])
         perhaps[own] |= np.isnan(self.scene.propagator.states(nears.row[own], beyond_s)[0][:, 0])
-        return perhaps, certain & track.firm[leg] & (np.abs(closing_km) > 2 * _SQUARE_KM)
+        # Certain if the closest approach lies outside all of the flight that could count.
+        outside_s = np.where(at_start, met_s - track.start_s.min(), track.end_s.max() - met_s)
+        certain = (at_start | at_end) & track.firm[leg] & (outside_s < 1.0)
+        certain &= np.abs(closing_km) > 2 * _SQUARE_KM + 1.1 * speed * outside_s
+        return perhaps | certain, certain
 
     def _sigmas_out(self, least_pc: Floats, sigma_km: Floats | float) -> Floats:
         """Past this many sigmas, a strip as wide as the hard body holds under `least_pc`."""

@@ -137,6 +137,16 @@ def test_stale_elements_whose_error_stretches_far_along_their_track():
             assert verify(without(analysis, gone), scenario, samples=0).disagreements
 
 
+def test_an_encounter_cut_off_by_the_floor_is_decided_by_distance():
+    rising = coast([6450.0, 0, 0], [1.0, 4.0, 6.4], (0, 300))
+    catalog = catalog_of(object_meeting(rising, 80, 60, 1.5, (0.5, 0, 0)))
+    rules = replace(limited(0.5, True), floor_km=150.0)
+    analysis, scenario = solved([replace(UNCERTAIN, trajectory=rising)], rules, catalog)
+    assert "starts or ends" in analysis.conjunctions[0].note
+    assert verify(analysis, scenario, samples=20).disagreements == ()
+    assert verify(without(analysis, analysis.blackouts[0]), scenario, samples=0).disagreements
+
+
 def test_a_slow_encounter_is_decided_by_distance():
     catalog = catalog_of(object_meeting(FLIGHT, 700, 60, 1e-4, (1, 0, 0)))
     analysis, scenario = solved([UNCERTAIN], limited(0.5, False), catalog)
