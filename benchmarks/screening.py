@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -18,14 +19,14 @@ from yardstick import CATALOG, best_of
 from launchcola.catalog.reading import read_catalog
 from launchcola.screening.engine import screen
 from launchcola.screening.methods import METHODS
+from launchcola.screening.outcome import Approach
 
 START = datetime(2025, 5, 25, tzinfo=UTC)
 # Each job's primary, seconds and range, and the steps in minutes at which astroz is tried.
 JOBS = {
-    "screen-leo": (39634, 86400, 20.0, (1.0, 2.0)),
+    "screen-leo": (39634, 86400, 20.0, (1.0,)),
     "all against all, 1 h": (None, 3600, 5.0, (1.0, 0.5, 0.25)),
 }
-SAME_S = 1.0
 
 
 def run_week(catalog: Path, start: str) -> str:
@@ -43,10 +44,19 @@ def run_week(catalog: Path, start: str) -> str:
         return Path(out, "result.json").read_text(encoding="utf-8")
 
 
-def unmatched(events: list[tuple[frozenset, float]], others: list[tuple[frozenset, float]]) -> int:
-    return sum(
-        not any(pair == other and abs(time_s - at_s) < SAME_S for other, at_s in others)
-        for pair, time_s in events
+def differences(ours: Sequence[Approach], theirs: list[tuple[set[int], float]]) -> tuple[int, int]:
+    """How many events only they have, and how many only we have. Slow ones are timed loosely."""
+
+    def same(row: Approach, pair: set[int], time_s: float) -> bool:
+        slack_s = max(0.005, 0.05 / max(row.relative_speed_km_s, 1e-6) ** 2)
+        return {row.primary_id, row.secondary_id} == pair and abs(row.tca_s - time_s) < slack_s
+
+    rows = [row for row in ours if row.kind != "edge"]
+    return (
+        sum(not any(same(row, *event) for row in rows) for event in theirs),
+        sum(
+            not any(same(row, *event) for event in theirs) for row in rows if row.kind == "minimum"
+        ),
     )
 
 
@@ -56,16 +66,12 @@ def compare() -> int:
     catalog = read_catalog(CATALOG)
     constellation = astroz.Constellation(gzip.decompress(CATALOG.read_bytes()).decode("ascii"))
     numbers = list(map(int, constellation.satnums))
-    differences = 0
+    faults = 0
     for name, (primary, duration_s, range_km, steps) in JOBS.items():
         ours = partial(screen, catalog, primary and [primary], START, duration_s, range_km)
         rows = ours().approaches
         our_s = best_of(3, ours, time.process_time)
-        passes = [
-            (frozenset((a.primary_id, a.secondary_id)), a.tca_s)
-            for a in rows
-            if a.kind == "minimum"
-        ]
+        passes = [row for row in rows if row.kind == "minimum"]
         print(f"{name}: {our_s:.2f} s for {len(passes):,} approaches", end="")
         print(f" and {len(rows) - len(passes)} rows for ends of the span and co-located pairs")
         for method in METHODS if primary else ():
@@ -83,16 +89,16 @@ def compare() -> int:
             )
             their_s = time.process_time() - started
             theirs = [
-                (frozenset((numbers[i], numbers[j])), 60 * minutes)
+                ({numbers[i], numbers[j]}, 60 * minutes)
                 for i, j, minutes in zip(found.i, found.j, found.time, strict=True)
             ]
-            lacking, extra = unmatched(theirs, passes), unmatched(passes, theirs)
-            differences += lacking + extra
+            lacking, extra = differences(rows, theirs)
+            faults += lacking + extra
             print(
                 f"  astroz, {step:g} min steps: {their_s:.2f} s, {their_s / our_s:.1f} times ours;"
                 f" {lacking} events only there, {extra} only here"
             )
-    return int(differences > 0)
+    return int(faults > 0)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import numpy as np
 from launchcola.catalog.sampling import Propagator
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.screening.candidates import MOST_APPROACHES, Candidates, check_count, spread
+from launchcola.screening.jumps import cut_at_jumps
 
 # The range of an orbiting pair turns a few times in a revolution at most. Two turns can be
 # closer than this only if they differ by under 1e-4 of the range.
@@ -78,6 +79,7 @@ class Refiner:
 
     def minima(self, candidates: Candidates) -> Minima:
         """Every local minimum within range, in stretches that have been merged."""
+        candidates = cut_at_jumps(candidates, self.propagator)
         candidates = candidates.take(candidates.start_s < candidates.end_s)
         batch = np.cumsum(_steps(candidates) + 1) // _MOST_SAMPLES
         batches = np.split(np.arange(candidates.size), np.flatnonzero(np.diff(batch)) + 1)
@@ -133,7 +135,7 @@ class Refiner:
         low_s, high_s = (grid.time_s[side[near]] for side in grid.neighbours())
         start = grid.take(near)
         found = self._search(candidates, start, low_s, high_s, guide)
-        # Across a jump in an ephemeris the derivatives mislead, and the sample may be better.
+        # At a jump in SGP4's deep-space terms the derivatives mislead: the sample may be better.
         worse = ~(sign * (found.range_km - start.range_km) < _TOLERANCE_KM)
         found.time_s[worse], found.range_km[worse] = start.time_s[worse], start.range_km[worse]
         return found

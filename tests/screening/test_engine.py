@@ -147,6 +147,16 @@ def test_a_jump_between_segments_hides_nothing(method):
     assert (row.kind, row.miss_km) == ("minimum", pytest.approx(PASS.miss_km, abs=1e-3))
 
 
+def test_a_jump_in_mid_encounter_gives_the_closest_approach_on_each_side():
+    before = table_of(CROSSING, 0, 0, PASS.tca_s + 0.1)
+    late = table_of(CROSSING, 0, PASS.tca_s - 0.9, 3600).segments[0]
+    table = replace(before, segments=(*before.segments, replace(late, time_s=late.time_s + 1)))
+    first, second = screen(CROSSING.take([1]), [table], START, 3600, 30).approaches
+    assert (first.kind, second.kind) == ("minimum", "minimum")
+    assert first.miss_km == pytest.approx(PASS.miss_km, abs=1e-3)
+    assert second.tca_s == pytest.approx(PASS.tca_s + 0.5, abs=0.01)
+
+
 def test_a_segment_boundary_at_closest_approach_adds_no_row():
     parts = [
         table_of(CROSSING, 0, *span) for span in ((0, PASS.tca_s - 0.3), (PASS.tca_s - 0.3, 3600))
