@@ -26,7 +26,7 @@ _SAFETY = 1.2
 _FLOOR_KM = 0.05
 # SGP4 can run its drag series past zero with no error code. Its positions then race round an
 # orbit of any size, while sound objects agree with their own velocity to about 0.1 km/s.
-_IMPOSSIBLE_KM_S = 1.0
+IMPOSSIBLE_KM_S = 1.0
 _FAILURE_RESOLUTION_S = 0.1
 _GRAZING_KM = RADIUS_KM + 25
 _GRAZING_STEP_S = 15.0
@@ -79,7 +79,7 @@ def judge_arcs(arcs: Arcs, ceiling_km: float, verdict: Ints, parts: Ints) -> Non
             continue
         bound = _truncation(r0, v0, r1, v1, step)
         defect_km = _defect_km(r0, v0, r1, v1, step)
-        if not defect_km < _IMPOSSIBLE_KM_S * max(step, 60.0) + 20 * bound.inertial_km:
+        if not defect_km < IMPOSSIBLE_KM_S * max(step, 60.0) + 20 * bound.inertial_km:
             verdict[k], defect_km = IMPOSSIBLE, 0.0
             continue
         # A mismatch that changes sign within an arc leaves no defect there, but does next door.

@@ -47,9 +47,9 @@ def sample_arcs(
     for rounds_left in reversed(range(_MOST_ROUNDS)):
         verdict, parts = np.empty((2, len(arcs.row)), dtype=np.int64)
         judge_arcs(arcs, ceiling_km, verdict, parts)
+        _give_up_on_runaways(arcs, verdict, parts)
         again = np.zeros(len(propagator.catalog), dtype=bool)
         again[arcs.row[parts > 1]] = rounds_left > 0
-        again[arcs.row[verdict == IMPOSSIBLE]] = False  # Finer steps would only chase noise.
         unscreened += _failures(propagator, arcs, verdict, again, wanted)
         if not again.any():
             finished.append(arcs)
@@ -58,6 +58,14 @@ def sample_arcs(
         finished.append(_select(arcs, ~redo))
         arcs = _subdivided(propagator, _select(arcs, redo), parts[redo])
     return _joined(finished), unscreened
+
+
+def _give_up_on_runaways(arcs: Arcs, verdict: Ints, parts: Ints) -> None:
+    """Finer steps would only chase noise, and an arc that needs them has proved nothing."""
+    doubtful = np.flatnonzero(parts > 1)
+    doubtful = doubtful[np.isin(arcs.row[doubtful], arcs.row[verdict == IMPOSSIBLE])]
+    verdict[doubtful[verdict[doubtful] == USABLE]] = IMPOSSIBLE
+    arcs.error_km[doubtful], parts[doubtful] = np.nan, 1
 
 
 def _first_nodes(propagator: Propagator, rows: Ints, start_s: Floats, end_s: Floats) -> Arcs:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from launchcola.catalog.arc_errors import IMPOSSIBLE_KM_S
 from launchcola.catalog.sampling import Propagator
 from launchcola.earth.frames import Frame, rotation
 from launchcola.numerics.arrays import Floats, Ints, Mask
@@ -22,7 +23,8 @@ _ERROR_PER_TOP_POWER = 0.75
 class Tracks(NamedTuple):
     """`powers` (n, NODES, 6) give position and orbit normal, in a time that runs from -1 to 1.
 
-    `error_km` is next to nothing unless SGP4 jumps there, and NaN if it failed.
+    `error_km` is next to nothing unless SGP4 jumps there, and NaN if it failed or went further
+    than its speed allows.
     """
 
     row: Ints
@@ -47,5 +49,7 @@ def fit_tracks(
     values = np.einsum("nij,knj->nki", turn, np.stack([position, normal]))
     powers = _TO_POWERS @ values.reshape(len(rows), NODES, 6)
     error_km = _ERROR_PER_TOP_POWER * np.linalg.norm(powers[:, -1, :3], axis=1)
-    error_km[np.isnan(powers).any(axis=(1, 2))] = np.nan
+    speed = np.linalg.norm(velocity, axis=1).reshape(-1, NODES).max(axis=1) + IMPOSSIBLE_KM_S
+    hops = np.linalg.norm(np.diff(position.reshape(-1, NODES, 3), axis=1), axis=2).sum(axis=1)
+    error_km[np.isnan(powers).any(axis=(1, 2)) | (hops > speed * (end_s - start_s))] = np.nan
     return Tracks(rows, start_s, end_s, np.ascontiguousarray(powers), error_km)

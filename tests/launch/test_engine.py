@@ -5,8 +5,10 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
-from launchcola.catalog.synthetic import synthetic_catalog
 
+from launchcola.catalog.reading import read_catalog
+from launchcola.catalog.synthetic import synthetic_catalog
+from launchcola.ephemeris.reading import read_trajectory
 from launchcola.errors import InputError
 from launchcola.launch.analysis import Conjunction
 from launchcola.launch.blackouts import close_liftoffs
@@ -139,3 +141,14 @@ def test_warnings_for_a_short_table_and_a_date_past_the_orientation_table():
     analysis = find_blackouts(FLIGHT, catalog_of(orbit(42164)), Window("2056-01-01", 60), rules)
     assert "ask for 3 hours" in analysis.warnings[0]
     assert "outside the Earth orientation table" in analysis.warnings[1]
+
+
+@pytest.mark.parametrize("later_days", [0, 20])
+def test_runaway_element_sets_close_nothing(shared, later_days):
+    catalog = read_catalog(shared / "data/catalogs/full_2025-05-24.3le.gz")
+    flight = read_trajectory(shared / "cases/gto/trajectory.csv")
+    window = Window(OPEN + 86400 * later_days, 7200)
+    analysis = find_blackouts(flight, catalog, window, Sphere(25))
+    assert 33864 in {entry.object_id for entry in analysis.unscreened}
+    assert all(row.min_range_km <= 25.001 for row in analysis.conjunctions)
+    assert all(row.relative_speed_km_s < 20 for row in analysis.conjunctions)
