@@ -1,5 +1,7 @@
 """The `launchcola` command. Each module named here has a `register(app)`."""
 
+import atexit
+import gc
 import io
 import sys
 import traceback
@@ -53,14 +55,18 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit: with 2 and one message on bad input."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # The libraries make millions of lasting objects, which the collector would keep visiting.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A name in another script must not end a run on a console that cannot show it.
             stream.reconfigure(errors="replace")
     wanted = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
     try:
-        build_app(wanted)(args=arguments, prog_name="launchcola")
+        build_app(wanted)(args=list(arguments), prog_name="launchcola")
     except LaunchColaError as error:
         print(f"error: {error}", file=sys.stderr)
         raise SystemExit(2) from None
