@@ -112,7 +112,7 @@ class Odds:
         wide = self._sigma_km[rows] > _WIDE_SIGMA_KM
         may_doubt = may_be_cut | wide | (turning & (slowness > 1 - TOLERANCE_PC))
         doubt = is_cut | (turning & firm & (slowness > 1 + TOLERANCE_PC))
-        doubt &= range_km < self._pc_reach_km(self._limit)[rows]
+        doubt &= range_km < 0.95 * np.where(wide, self._keep_out_km[rows], self._reach_km[rows])
         excess = odds.log_pc - np.log(self._limit[rows])
         slack = TOLERANCE_PC + odds.miss_sigmas * TOLERANCE_KM / odds.minor_sigma_km
         may_exceed = (turning | may_be_cut) & (excess > -slack)
