@@ -76,16 +76,17 @@ def verify(
 ) -> Verification:
     """Screen around every blackout edge, at `samples` random open times, and at suspects."""
     rules, window = scenario.rules, analysis.window
-    valid = {body.name: _valid(body, window.span, rules) for body in scenario.bodies}
+    # A closure just outside the window can make an opening in it too short to use.
+    around = Interval(-rules.shortest_opening_s, window.duration_s + rules.shortest_opening_s)
     tracks = [
         Track(body, window.open, Interval(at[0] - rules.pad_s, at[1] + rules.pad_s), rules.floor_km)
         for body in scenario.bodies
-        if (at := valid[body.name])
+        for at in clip([body.valid or around], around)
     ]
     claimed_closed = _inside_blackouts(analysis)
     probes = _probes(analysis, rules, claimed_closed, samples, seed, tracks)
     witnesses, objects, suspects = _screen(analysis, scenario, tracks, probes, progress)
-    uncovered = _uncovered(scenario.bodies, window.span)
+    uncovered = _uncovered(scenario.bodies, around)
     found = [
         *_left_open(analysis, scenario, witnesses, uncovered),
         *_closed_for_nothing(claimed_closed, witnesses, uncovered, rules),
@@ -94,12 +95,6 @@ def verify(
     if fault := inconsistency(analysis, spans):
         found.append(Disagreement(None, True, f"the result contradicts itself: {fault}"))
     return Verification(objects, len(probes), suspects, tuple(found))
-
-
-def _valid(body: Body, window: Interval, rules: Rules) -> Interval | None:
-    """A closure just outside the window can make an opening in it too short to use."""
-    around = Interval(window[0] - rules.shortest_opening_s, window[1] + rules.shortest_opening_s)
-    return next(iter(clip([body.valid or around], around)), None)
 
 
 def _uncovered(bodies: Sequence[Body], window: Interval) -> list[Interval]:
@@ -209,7 +204,8 @@ def _left_open(
             key = hit[0], witness.row
             if key not in found:
                 found[key] = Disagreement(hit[1], True, _breach_text(witness, scenario.catalog))
-    causes = [(gap, "open, but no trajectory covers it") for gap in uncovered]
+    inside = _uncovered(scenario.bodies, analysis.window.span)
+    causes = [(gap, "open, but no trajectory covers it") for gap in inside]
     closed = merge([*uncovered, *(witness.closes for witness in sure)])
     shortest_s = scenario.rules.shortest_opening_s
     too_short = f"open, but for less than the shortest usable opening of {shortest_s:g} s"

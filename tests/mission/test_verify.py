@@ -70,6 +70,10 @@ SCENES = {
     "floor": ([BODY], replace(SPHERE, floor_km=630.0)),
     "pad": ([BODY], replace(SPHERE, pad_s=7.0)),
     "short openings": ([BODY], replace(SPHERE, pad_s=1.0, shortest_opening_s=50.0)),
+    "valid to the window's ends": (
+        [replace(BODY, valid=WINDOW.span)],
+        replace(SPHERE, shortest_opening_s=25.0),
+    ),
     "exemption": ([BODY], replace(SPHERE, overrides=(Override(2, None),))),
     "valid spans": (
         [
