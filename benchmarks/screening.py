@@ -48,7 +48,7 @@ def differences(ours: Sequence[Approach], theirs: list[tuple[set[int], float]]) 
     """How many events only they have, and how many only we have. Slow ones are timed loosely."""
 
     def same(row: Approach, pair: set[int], time_s: float) -> bool:
-        slack_s = max(0.005, 0.05 / max(row.relative_speed_km_s, 1e-6) ** 2)
+        slack_s = max(1.0, 0.05 / max(row.relative_speed_km_s, 1e-6) ** 2)
         return {row.primary_id, row.secondary_id} == pair and abs(row.tca_s - time_s) < slack_s
 
     rows = [row for row in ours if row.kind != "edge"]

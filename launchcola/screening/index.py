@@ -16,13 +16,14 @@ from launchcola.numerics.vectors import Vector, along, dot, minus, norm, scaled
 from launchcola.screening.candidates import MOST_CANDIDATES
 from launchcola.screening.found import Found, add_found, as_table, nothing_found
 from launchcola.screening.stepping import line_within
-from launchcola.screening.tracks import Tracks, motion_at
+from launchcola.screening.tracks import Tracks, arc_at, motion_at
 
 STEP_S = 45.0
 # A cell fits a chord at this speed with this allowance. The few chords that are longer, at a
 # low perigee of a high orbit, say, search as many cells as they need.
 _USUAL_KM_S = 7.9
 _USUAL_ALLOWANCE_KM = 10.0
+_ODD_ALLOWANCE_KM = 20.0
 _WIDEST_SEARCH = 4
 # Cells are numbered along x, then y, then z, and wrap round a table of this size. Cells that
 # share a number only cost comparisons.
@@ -110,6 +111,8 @@ def _lay_chords(arcs: Arcs, tracks: Tracks, arc: Ints, step: _Step, grid: _Grid)
         chord = minus(end, start)
         middle, velocity = along(start, chord, 0.5), scaled(chord, 0.5 / step.half_s)
         allowance = tracks.error_km[track] + tracks.acceleration_km_s2[track] * step.half_s**2 / 2
+        if allowance > _ODD_ALLOWANCE_KM:
+            allowance = min(allowance, _allowance_by_arcs(arcs, tracks, track, step))
         for column, value in enumerate(
             (*middle, *velocity, allowance, allowance + norm(chord) / 2)
         ):
@@ -117,6 +120,22 @@ def _lay_chords(arcs: Arcs, tracks: Tracks, arc: Ints, step: _Step, grid: _Grid)
         x, y, z = scaled(middle, 1 / step.cell_km)
         number = math.floor(x) + _Y_STRIDE * math.floor(y) + _Z_STRIDE * math.floor(z)
         grid.cell[track] = number & (_CELLS - 1)
+
+
+@kernel
+def _allowance_by_arcs(arcs: Arcs, tracks: Tracks, track: int, step: _Step) -> float:
+    """From the step's own arcs, for a track that is rough somewhere: under thrust, or decaying.
+
+    A curve strays from its chord by at most its whole change of velocity times a quarter step.
+    """
+    error_km = turning_km_s = 0.0
+    first, last = arc_at(arcs, tracks, track, step.start_s), arc_at(arcs, tracks, track, step.end_s)
+    for arc in range(first, last + 1):
+        start_s, end_s = max(arcs.time_s[arc], step.start_s), min(arcs.time_s[arc + 1], step.end_s)
+        start, end = motion_at(arcs, arc, start_s), motion_at(arcs, arc, end_s)
+        turning_km_s += max(norm(start.acceleration), norm(end.acceleration)) * (end_s - start_s)
+        error_km = max(error_km, arcs.error_km[arc])
+    return error_km + turning_km_s * step.half_s / 2
 
 
 @kernel

@@ -157,6 +157,16 @@ def test_a_jump_in_mid_encounter_gives_the_closest_approach_on_each_side():
     assert second.tca_s == pytest.approx(PASS.tca_s + 0.5, abs=0.01)
 
 
+def test_a_jolt_in_a_table_costs_the_index_no_more_than_its_own_step():
+    time_s = np.sort(np.append(np.arange(0.0, 3601, 10), [1790.01, 1790.02]))
+    position, velocity = (column[0] for column in states(CROSSING, time_s))
+    velocity[time_s == 1790.01] += 0.2
+    table = replace(table_of(CROSSING, 0, 0, 60), segments=(Segment(time_s, position, velocity),))
+    found = screen(CROSSING.take([1]), [table], START, 3600, 30, method="index")
+    assert [row.miss_km for row in found.approaches] == pytest.approx([PASS.miss_km], abs=1e-3)
+    assert found.filters[1].duration_s < 20
+
+
 def test_a_segment_boundary_at_closest_approach_adds_no_row():
     parts = [
         table_of(CROSSING, 0, *span) for span in ((0, PASS.tca_s - 0.3), (PASS.tca_s - 0.3, 3600))
