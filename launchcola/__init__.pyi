@@ -32,6 +32,7 @@ from .mission.decision import Verdict as Verdict
 from .mission.decision import decide as decide
 from .mission.decision import recommend as recommend
 from .mission.file import read_mission as read_mission
+from .mission.handover import screen_launch as screen_launch
 from .mission.inputs import read_inputs as read_inputs
 from .mission.result import Result as Result
 from .mission.result import Scenario as Scenario
@@ -45,7 +46,7 @@ from .report.plots import object_figures as object_figures
 from .report.timeline import timeline_figure as timeline_figure
 from .report.writing import write_reports as write_reports
 from .risk.cdm_reading import read_cdm as read_cdm
-from .risk.encounter import assess as assess
+from .risk.encounter import assess_cdm as assess_cdm
 from .risk.keepout import Ellipsoid as Ellipsoid
 from .risk.keepout import Sphere as Sphere
 from .risk.probability import collision_probability as collision_probability
@@ -60,5 +61,6 @@ from .screening.circular_search import search_time_s as search_time_s
 from .screening.engine import screen as screen
 from .screening.outcome import Approach as Approach
 from .screening.outcome import Screening as Screening
+from .screening.primaries import coast_state as coast_state
 from .version import __version__ as __version__
 from .workers import open_executor as open_executor

@@ -12,7 +12,16 @@ FORMS = ["eme2000_utc.oem", "fixed_metres.e", "geodetic_feet.csv", "spreadsheet_
 
 @pytest.fixture(scope="module")
 def check_case(shared):
-    return runpy.run_path(str(shared / "check_case.py"))["run"]
+    run = runpy.run_path(str(shared / "check_case.py"))["run"]
+    listed_faults = run.__globals__["faults"]
+
+    def faults(case, result):
+        """The cases do not judge objects that SGP4 fails on, but those must not close at random."""
+        wild = [row for row in result["conjunctions"] if not row["min_range_km"] <= 200]
+        return listed_faults(case, result) + wild
+
+    run.__globals__["faults"] = faults
+    return run
 
 
 @pytest.mark.parametrize("case", CASES)

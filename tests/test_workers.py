@@ -4,9 +4,9 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import pytest
-from launchcola.catalog.synthetic import synthetic_catalog
 
 from launchcola import workers
+from launchcola.catalog.synthetic import synthetic_catalog
 from launchcola.errors import InputError, LaunchColaError
 from launchcola.launch.engine import find_blackouts
 from launchcola.launch.window import Window

@@ -35,10 +35,10 @@ def pc(
     """
     from launchcola.report.plain import printable
     from launchcola.risk.cdm_reading import read_cdm
-    from launchcola.risk.encounter import FLAGS, assess
+    from launchcola.risk.encounter import FLAGS, assess_cdm
 
     cdm = read_cdm(file)
-    found = assess(cdm, hbr_m)
+    found = assess_cdm(cdm, hbr_m)
     if as_json:
         objects = [{"designator": entry.designator, "name": entry.name} for entry in cdm.objects]
         flags = {name: name in found.flags for name in FLAGS}

@@ -56,7 +56,7 @@ class Assessment:
     warnings: tuple[str, ...]
 
 
-def assess(cdm: Cdm, hbr_m: float | None = None) -> Assessment:
+def assess_cdm(cdm: Cdm, hbr_m: float | None = None) -> Assessment:
     """`hbr_m` is the two hard-body radii together: by default the message's, or by class."""
     hbr_m, hbr_source, warnings = _radius(cdm, hbr_m)
     objects = [entry.in_frame(Frame.EME2000, cdm.tca) for entry in cdm.objects]

@@ -16,7 +16,7 @@ from launchcola.errors import InputError
 from launchcola.risk.cdm import Cdm, CdmObject
 from launchcola.risk.cdm_reading import read_cdm
 from launchcola.risk.cdm_writing import cdm_text, write_cdm
-from launchcola.risk.encounter import assess
+from launchcola.risk.encounter import assess_cdm
 
 ROUND = 0.1**2 * np.eye(3)
 FIRST = CdmObject(
@@ -45,7 +45,7 @@ def test_nasas_53_real_messages(shared):
     rows = expected(shared, "expected_53_cdms.csv")
     assert len(rows) == 53
     for row in rows:
-        found = assess(
+        found = assess_cdm(
             read_cdm(shared / f"data/pc/cara/PcTestCaseCDMs/{row['Conjunction_ID']}.cdm")
         )
         assert found.hbr_m == float(row["HBR_m"])
@@ -60,7 +60,9 @@ def test_alfanos_11_cases(shared):
     assert len(rows) == 11
     for row in rows:
         cdm = read_cdm(shared / f"data/pc/cara/SampleCDMs/AlfanoTestCase{row['case']:0>2}.cdm")
-        assert assess(cdm, float(row["hbr_m"])).pc == pytest.approx(float(row["pc2d"]), rel=1e-3)
+        assert assess_cdm(cdm, float(row["hbr_m"])).pc == pytest.approx(
+            float(row["pc2d"]), rel=1e-3
+        )
 
 
 REFUSED = {
@@ -88,12 +90,12 @@ def test_orekits_files_are_read_or_refused_for_their_true_fault(shared):
         elif path.name in CONTRADICTORY:
             cdm = read_cdm(path)
             with pytest.raises(InputError, match="contradicts itself"):
-                assess(cdm)
+                assess_cdm(cdm)
         else:
             cdm = read_cdm(path)
             apart_km = math.dist(*(entry.position_km for entry in cdm.objects))
             assert apart_km == pytest.approx(cdm.miss_km, abs=1e-3)
-            assert 0 < assess(cdm).pc < 1
+            assert 0 < assess_cdm(cdm).pc < 1
 
 
 def test_kvn_and_xml_give_what_another_parser_reads(shared):
@@ -129,13 +131,15 @@ def test_written_messages_are_accepted_by_another_parser_and_read_back(tmp_path,
         "SYNTHETIC <B> (DTC) X = 1",
         Kind.ROCKET_BODY,
     )
-    assert assess(ours).pc == pytest.approx(assess(original).pc, rel=1e-8)
+    assert assess_cdm(ours).pc == pytest.approx(assess_cdm(original).pc, rel=1e-8)
 
 
 def test_an_earth_fixed_message_uses_inertial_velocity_for_its_axes():
     inertial = with_covariances(np.diag([0.1, 3, 0.1]) ** 2, np.diag([0.1, 2, 0.1]) ** 2)
     fixed = tuple(entry.in_frame(Frame.ITRF, MESSAGE.tca) for entry in inertial.objects)
-    assert assess(replace(inertial, objects=fixed)).pc == pytest.approx(assess(inertial).pc, 1e-8)
+    assert assess_cdm(replace(inertial, objects=fixed)).pc == pytest.approx(
+        assess_cdm(inertial).pc, 1e-8
+    )
 
 
 def test_the_command_prints_json_and_text(cli, tmp_path):
@@ -158,7 +162,7 @@ def test_no_covariance_gives_the_maximum_and_no_probability(cli, tmp_path):
     assert (found["pc"], found["hbr_m"], len(found["warnings"])) == (None, 8, 2)
     assert found["max_pc"] > 0.01
     assert "not known" in cli("pc", tmp_path / "a.cdm")[1]
-    half = assess(with_covariances(2 * ROUND, None))
+    half = assess_cdm(with_covariances(2 * ROUND, None))
     assert (half.pc, "OBJECT2" in half.warnings[0]) == (pytest.approx(TRUTH), True)
 
 
