@@ -5,7 +5,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import replace
 
 import numpy as np
 from yardstick import CATALOG, SHARED, best_of, case, yardstick_s
@@ -76,11 +75,9 @@ def main():
     )
 
     errors = lc.CovarianceHistory.from_sigmas([0, 21600], [[0.05, 0.05, 0.05], [1, 20, 2]])
-    body = lc.Body("vehicle", leo, covariance=errors)
-    rules = replace(lc.Rules.uniform(lc.Sphere(5)), default=lc.Rule("pc", lc.Sphere(5), 1e-7, True))
-    print(
-        f"leo700, probability and risk curve: {engine_s(body, 1800, rules) / long_s:.3f} yardsticks"
-    )
+    rules = lc.Rules("probability", lc.Rule("every object", lc.Sphere(5), 1e-7, pc_only=True))
+    judged_s = engine_s(lc.Body("vehicle", leo, covariance=errors), 1800, rules)
+    print(f"leo700, probability and risk curve: {judged_s / long_s:.3f} yardsticks")
 
 
 if __name__ == "__main__":

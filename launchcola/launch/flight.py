@@ -47,6 +47,13 @@ class Flight:
         )
 
     @property
+    def breaks_s(self) -> Floats:
+        """The METs at which one segment ends or the next begins."""
+        before = np.flatnonzero(self.legs.first_row[1:] > self.legs.last_row[:-1])
+        before = before[before + 1 < self.legs.leaves]
+        return np.union1d(self.legs.met_end_s[before], self.legs.met_start_s[before + 1])
+
+    @property
     def highest_km(self) -> float:
         return float(self.legs.high_km[-1])
 

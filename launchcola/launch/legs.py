@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -28,10 +29,9 @@ class Legs(NamedTuple):
     """A binary tree whose first `leaves` nodes are the legs, in MET order, and last is the root.
 
     During a node's MET span the vehicle is within `stray_km` of the chord from `start_km` to
-    `end_km`. A leg's motion is in table rows `first_row` to `last_row`.
+    `end_km`. Its motion is in table rows `first_row` to `last_row`.
     """
 
-    leaves: int
     met_start_s: Floats
     met_end_s: Floats
     start_km: Floats
@@ -44,17 +44,9 @@ class Legs(NamedTuple):
     first_row: Ints
     last_row: Ints
 
-
-class _Nodes(NamedTuple):
-    met_start_s: Floats
-    met_end_s: Floats
-    start_km: Floats
-    end_km: Floats
-    stray_km: Floats
-    low_km: Floats
-    high_km: Floats
-    left: Ints
-    right: Ints
+    @property
+    def leaves(self) -> int:
+        return (len(self.left) + 1) // 2
 
 
 def longest_cell_s(keep_outs: Iterable[KeepOut]) -> float:
@@ -69,22 +61,20 @@ def longest_cell_s(keep_outs: Iterable[KeepOut]) -> float:
 
 def build_legs(segments: list[Segment], spin_rad_s: float, longest_s: float) -> Legs:
     """Rows are numbered through the segments as if they were one table."""
-    leaves, first_rows, last_rows, offset = [], [], [], 0
-    for segment in segments:
-        edges = _leg_edges(segment, spin_rad_s, longest_s)
-        leaves.append(_leaves(segment, edges))
-        first_rows.append(offset + np.searchsorted(segment.time_s, edges[:-1], side="right") - 1)
-        last_rows.append(offset + np.searchsorted(segment.time_s, edges[1:]))
-        offset += len(segment.time_s)
-    nodes = _joined(leaves)
-    count = len(nodes.left)
-    level = np.arange(count)
+    offsets = accumulate((len(segment.time_s) for segment in segments[:-1]), initial=0)
+    nodes = _joined(
+        [
+            _leaves(segment, _leg_edges(segment, spin_rad_s, longest_s), offset)
+            for segment, offset in zip(segments, offsets, strict=True)
+        ]
+    )
+    level = np.arange(len(nodes.left))
     while len(level) > 1:
         pairs = len(level) // 2
         parents = len(nodes.left) + np.arange(pairs)
         nodes = _joined([nodes, _parents(nodes, level[0 : 2 * pairs : 2], level[1::2])])
         level = np.concatenate([parents, level[2 * pairs :]])
-    return Legs(count, *nodes, np.concatenate(first_rows), np.concatenate(last_rows))
+    return nodes
 
 
 def _leg_edges(segment: Segment, spin_rad_s: float, longest_s: float) -> Floats:
@@ -126,7 +116,7 @@ def _departure_km(segment: Segment, edges: Floats, pull: Floats) -> Floats:
     return departure
 
 
-def _leaves(segment: Segment, edges: Floats) -> _Nodes:
+def _leaves(segment: Segment, edges: Floats, offset: int) -> Legs:
     """Safe because a cubic lies within the hull of its four Bézier points."""
     knots = np.union1d(segment.time_s, edges)
     position, velocity = hermite(segment.time_s, segment.position_km, segment.velocity_km_s, knots)
@@ -144,17 +134,21 @@ def _leaves(segment: Segment, edges: Floats) -> _Nodes:
     low = _off_chord_km(np.zeros_like(start), start, end) - stray
     high = np.linalg.norm([start, end], axis=2).max(axis=0) + stray
     leaf = np.full(len(start), LEAF)
-    return _Nodes(edges[:-1], edges[1:], start, end, stray, low, high, leaf, leaf)
+    first_row = offset + np.searchsorted(segment.time_s, edges[:-1], side="right") - 1
+    last_row = offset + np.searchsorted(segment.time_s, edges[1:])
+    return Legs(
+        edges[:-1], edges[1:], start, end, stray, low, high, leaf, leaf, first_row, last_row
+    )
 
 
-def _parents(nodes: _Nodes, left: Ints, right: Ints) -> _Nodes:
+def _parents(nodes: Legs, left: Ints, right: Ints) -> Legs:
     """Safe because a child's chord is furthest from its parent's at one of its own ends."""
     start, end = nodes.start_km[left], nodes.end_km[right]
     stray = np.maximum(
         nodes.stray_km[left] + _off_chord_km(nodes.end_km[left], start, end),
         nodes.stray_km[right] + _off_chord_km(nodes.start_km[right], start, end),
     )
-    return _Nodes(
+    return Legs(
         np.minimum(nodes.met_start_s[left], nodes.met_start_s[right]),
         np.maximum(nodes.met_end_s[left], nodes.met_end_s[right]),
         start,
@@ -164,6 +158,8 @@ def _parents(nodes: _Nodes, left: Ints, right: Ints) -> _Nodes:
         np.maximum(nodes.high_km[left], nodes.high_km[right]),
         left,
         right,
+        nodes.first_row[left],
+        nodes.last_row[right],
     )
 
 
@@ -174,5 +170,5 @@ def _off_chord_km(point: Floats, start: Floats, end: Floats) -> Floats:
     return np.asarray(np.linalg.norm(offset - share[:, None] * chord, axis=1))
 
 
-def _joined(groups: list[_Nodes]) -> _Nodes:
-    return _Nodes._make(map(np.concatenate, zip(*groups, strict=True)))
+def _joined(groups: list[Legs]) -> Legs:
+    return Legs._make(map(np.concatenate, zip(*groups, strict=True)))

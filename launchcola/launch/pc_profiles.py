@@ -56,6 +56,7 @@ def trace_profiles(measure: PassOdds, least_log_pc: float) -> Profiles:
     steps = (spans.end_s - spans.start_s) * _FASTEST_KM_S / sigma_km
     again = sampled(measure, Spans._make(column[tangled] for column in spans), steps[tangled])
     profiles = joined(profiles, again)
+    profiles = joined(profiles, _at_breaks(measure, profiles))
     return joined(profiles, _peaks(measure, profiles, least_log_pc))
 
 
@@ -79,6 +80,25 @@ def joined(*parts: Profiles) -> Profiles:
     fresh[1:] = (np.diff(which[order]) != 0) | (np.diff(liftoff_s[order]) > 1e-7)
     odds = np.concatenate([part.odds for part in parts], axis=1)
     return Profiles(which[order[fresh]], liftoff_s[order[fresh]], Odds._make(odds[:, order[fresh]]))
+
+
+def _at_breaks(measure: PassOdds, profiles: Profiles) -> Profiles:
+    """Samples whose closest approach is at a jump in the trajectory.
+
+    A jump can cut off the approaches of a band of lift-offs too narrow for other samples to see.
+    """
+    which, x, met_s = profiles.which, profiles.liftoff_s, profiles.odds.met_s
+    breaks_s, pairs = measure.flight.breaks_s, np.sort([met_s[:-1], met_s[1:]], axis=0)
+    first, last = np.searchsorted(breaks_s, pairs)
+    k, crossed = expand_ranges(first, np.where(which[:-1] == which[1:], last, first))
+    found = find_root(
+        lambda at, own, break_s: measure.at(own.astype(np.int64), at).met_s - break_s,
+        (x[k], x[k + 1]),
+        args=(which[k].astype(float), breaks_s[crossed]),
+        tolerances={"xatol": _CROSSING_TOLERANCE_S, "xrtol": 0},
+    )
+    liftoff_s = np.where(np.isfinite(found.x), found.x, x[k])
+    return Profiles(which[k], liftoff_s, measure.at(which[k], liftoff_s))
 
 
 def _peaks(measure: PassOdds, profiles: Profiles, least_log_pc: float) -> Profiles:

@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import binomtest
 
 from launchcola.earth.frames import Frame
+from launchcola.ephemeris.model import Segment
 from launchcola.launch.body import Body
 from launchcola.launch.encounter_pc import search_radius_km
 from launchcola.launch.engine import find_blackouts
@@ -205,6 +206,18 @@ def test_distance_decides_where_probability_cannot(body, met_s, turn, reason):
         brute = BruteForce(FLIGHT, elements, 120, (1, 1, 1))
         assert brute.closest(found_end_s - 0.01)[1] == pytest.approx(1500)
         assert brute.closest(found_end_s + 0.01)[1] < 1500
+
+
+def test_a_jump_at_staging_leaves_its_narrow_band_to_distance():
+    before, after = np.linspace(0, 700, 141), np.linspace(700, 1490, 159)
+    leap = Segment(after, *FLIGHT.states(after + 0.1))
+    staged = replace(FLIGHT, segments=(Segment(before, *FLIGHT.states(before)), leap))
+    elements = object_meeting(FLIGHT, 700.2, 60, 1.5, (1, 0, 0))
+    body, sky = replace(BODY, trajectory=staged), catalog_of(elements)
+    (row,) = find_blackouts(body, sky, WINDOW, rules(0.5, only=False)).conjunctions
+    assert "starts or ends" in row.note
+    assert row.min_range_met_s == pytest.approx(700, abs=0.01)
+    assert row.end_s - row.start_s < 0.5
 
 
 def test_probability_reopens_what_distance_closes_in_either_frame():
