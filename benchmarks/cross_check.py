@@ -13,7 +13,7 @@ from yardstick import SHARED, case, yardstick_s
 
 from launchcola.launch.engine import find_blackouts
 from launchcola.mission.store import load_scenario, read_results
-from launchcola.mission.verify import verify
+from launchcola.mission.verify.cross_check import verify
 from launchcola.risk.keepout import Sphere
 from launchcola.risk.rule_files import read_rules
 from launchcola.risk.rules import Rule, Rules

@@ -9,7 +9,7 @@ import typer
 
 if TYPE_CHECKING:
     from launchcola.launch.analysis import Analysis
-    from launchcola.mission.verify import Verification
+    from launchcola.mission.verify.cross_check import Verification
 
 _MOST_SHOWN = 20
 
@@ -36,7 +36,7 @@ def verify(
     """
     from launchcola.cli.progress import progress_bar
     from launchcola.mission import store
-    from launchcola.mission import verify as checking
+    from launchcola.mission.verify import cross_check as checking
 
     results, scenario = store.read_results(result_dir), store.load_scenario(result_dir)
     agreed = True

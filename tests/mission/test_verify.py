@@ -14,7 +14,7 @@ from launchcola.launch.engine import find_blackouts
 from launchcola.launch.window import Window
 from launchcola.mission.result import CatalogRecord, Result, Scenario
 from launchcola.mission.store import save_results
-from launchcola.mission.verify import verify
+from launchcola.mission.verify.cross_check import verify
 from launchcola.numerics.intervals import Interval, merge
 from launchcola.risk.keepout import Ellipsoid, Sphere
 from launchcola.risk.object_errors import ErrorModel, Growth
@@ -189,7 +189,7 @@ def test_the_command_checks_every_window_and_exits_1_on_a_removed_blackout(cli, 
 
 
 def test_nothing_of_the_search_is_loaded():
-    code = "import sys, launchcola.mission.verify; print(*sys.modules)"
+    code = "import sys, launchcola.mission.verify.cross_check; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     ours = {name.removeprefix("launchcola.") for name in loaded.split()}
     assert {name for name in ours if name.startswith("launch.")} == {

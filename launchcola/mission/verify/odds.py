@@ -6,7 +6,7 @@ import numpy as np
 
 from launchcola.earth.constants import MU_KM3_S2
 from launchcola.earth.frames import rotate
-from launchcola.mission.verify_approaches import (
+from launchcola.mission.verify.approaches import (
     TOLERANCE_KM,
     Asked,
     Breaches,
@@ -14,8 +14,8 @@ from launchcola.mission.verify_approaches import (
     joined,
     spheres,
 )
-from launchcola.mission.verify_motion import STEP_S, SUBSTEPS
-from launchcola.mission.verify_sweep import Nears, Steps, closest_chords, dot, find_nears
+from launchcola.mission.verify.motion import STEP_S, SUBSTEPS
+from launchcola.mission.verify.sweep import Nears, Steps, closest_chords, dot, find_nears
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.risk.probability import SLOW_SHARE, collision_probability
 

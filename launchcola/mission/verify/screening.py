@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from launchcola.earth.frames import rotate
-from launchcola.mission.verify_approaches import (
+from launchcola.mission.verify.approaches import (
     TOLERANCE_KM,
     Asked,
     Breaches,
@@ -17,8 +17,8 @@ from launchcola.mission.verify_approaches import (
     pair_keys,
     spheres,
 )
-from launchcola.mission.verify_odds import Odds
-from launchcola.mission.verify_sweep import Nears, Steps, closest_chords, dot, find_nears
+from launchcola.mission.verify.odds import Odds
+from launchcola.mission.verify.sweep import Nears, Steps, closest_chords, dot, find_nears
 from launchcola.numerics.arrays import Floats, Ints
 from launchcola.risk.rules import Rule
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from launchcola.catalog.sampling import Propagator
 from launchcola.earth.frames import orbit_axes, rotate
-from launchcola.mission.verify_motion import Track, object_states
-from launchcola.mission.verify_sweep import Nears, closest_chords, dot
+from launchcola.mission.verify.motion import Track, object_states
+from launchcola.mission.verify.sweep import Nears, closest_chords, dot
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.risk.object_errors import CatalogUncertainty
 

@@ -19,10 +19,10 @@ from launchcola.launch.analysis import Analysis
 from launchcola.launch.body import Body
 from launchcola.mission.consistency import inconsistency
 from launchcola.mission.result import Scenario
-from launchcola.mission.verify_approaches import Asked, Breaches, Scene
-from launchcola.mission.verify_motion import STEP_S, Track
-from launchcola.mission.verify_screening import Screener
-from launchcola.mission.verify_sweep import step_objects
+from launchcola.mission.verify.approaches import Asked, Breaches, Scene
+from launchcola.mission.verify.motion import STEP_S, Track
+from launchcola.mission.verify.screening import Screener
+from launchcola.mission.verify.sweep import step_objects
 from launchcola.numerics.arrays import Floats
 from launchcola.numerics.intervals import Interval, clip, complement, merge
 from launchcola.risk.object_errors import CatalogUncertainty

@@ -11,7 +11,7 @@ import numpy as np
 
 from launchcola.catalog.sampling import Propagator
 from launchcola.earth.frames import Frame, rotation
-from launchcola.mission.verify_motion import STEP_S, SUBSTEPS, Track, object_states, stepped
+from launchcola.mission.verify.motion import STEP_S, SUBSTEPS, Track, object_states, stepped
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.numerics.intervals import Interval, clip
 
