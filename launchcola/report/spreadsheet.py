@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from launchcola.files.reading import StrPath
-from launchcola.files.writing import write_text
+from launchcola.files.writing import atomic_file
 from launchcola.report.plain import printable
 
 Cell = str | int | float | None
@@ -25,13 +25,16 @@ def write_csv(
     formula gets a leading apostrophe. `notes` head a last, empty column. There they are seen
     first, survive sorting, show in a table with no rows, and leave the file a plain rectangle.
     """
-    text = io.StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     heading = ["notes: " + " | ".join(notes)] if notes else []
-    writer.writerow(map(_cell, [*header, *heading]))
     blank = [""] * len(heading)
-    writer.writerows([*map(_cell, row), *blank] for row in rows)
-    write_text(path, text.getvalue(), encoding="utf-8-sig")
+    with atomic_file(path) as file:
+        text = io.TextIOWrapper(file, "utf-8-sig", newline="")
+        try:
+            writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+            writer.writerow(map(_cell, [*header, *heading]))
+            writer.writerows([*map(_cell, row), *blank] for row in rows)
+        finally:
+            text.detach()  # The file is not ours to close.
     return Path(path)
 
 
