@@ -55,8 +55,8 @@ def report(
 
     Example: launchcola report reports/first --formats pdf,html --timezone America/New_York
     """
+    from launchcola.mission.plan import parse_resolution, time_zone
     from launchcola.mission.store import load_results, load_scenario, result_directory
-    from launchcola.report.clock import parse_resolution, time_zone
     from launchcola.report.lanes import LaneKind, check_lanes
 
     wanted = parse_formats(formats)

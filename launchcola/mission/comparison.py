@@ -12,9 +12,10 @@ from launchcola.catalog.unscreened import Unscreened
 from launchcola.earth.time import Epoch
 from launchcola.launch.analysis import Conjunction
 from launchcola.mission.consistency import closed_by
+from launchcola.mission.decision import doubt
 from launchcola.mission.plan import Mission
 from launchcola.mission.records import Malformed, decode, encode
-from launchcola.mission.result import Result
+from launchcola.mission.result import Result, as_results
 from launchcola.numerics.intervals import Interval, complement, intersect, merge
 
 # Edges that agree this well are the same edge: it is the engine's promise across reruns.
@@ -56,11 +57,16 @@ class Changes:
     synthetic: bool
 
 
-def compare(before: Sequence[Result], after: Sequence[Result]) -> Changes:
-    """The changes from one run to another. Either may have any number of windows."""
+def compare(before: Result | Sequence[Result], after: Result | Sequence[Result]) -> Changes:
+    """The changes from one run to another. Either may have any number of windows.
+
+    Times are compared in UTC, and only in windows whose result could clear a lift-off. Read
+    `newly_closed` first: a lift-off chosen from the earlier run may be in it.
+    """
+    before, after = as_results(before), as_results(after)
     origin = min(result.analysis.window.open for result in (*before, *after))
     known = [
-        merge(_window(result, origin) for result in side if not result.catalog.screened_nothing)
+        merge(_window(result, origin) for result in side if not doubt(result))
         for side in (before, after)
     ]
     common = intersect(*known)
@@ -78,8 +84,7 @@ def compare(before: Sequence[Result], after: Sequence[Result]) -> Changes:
         paired_new[now] = Interval(paired_new.get(now, was).start_s, was.end_s)
     kept = {now for was, now in pairs if _same(was, now)}
     moved = [(was, now) for now, was in sorted(paired_new.items()) if now not in kept]
-    was_unscreened = {row.object_id for result in before for row in result.analysis.unscreened}
-    unscreened = {row.object_id: row for result in after for row in result.analysis.unscreened}
+    was_unscreened, unscreened = _unscreened(before), _unscreened(after)
     warned = {text for result in before for text in result.analysis.warnings}
     warnings = dict.fromkeys(text for result in after for text in result.analysis.warnings)
     return Changes(
@@ -98,6 +103,11 @@ def compare(before: Sequence[Result], after: Sequence[Result]) -> Changes:
         differences=tuple(_differences(before[0], after[0])),
         synthetic=any(result.catalog.synthetic for result in (*before, *after)),
     )
+
+
+def _unscreened(results: Sequence[Result]) -> dict[int | Unscreened, Unscreened]:
+    """Each object once. Entries whose number could not be read are told apart by their reasons."""
+    return {row.object_id or row: row for result in results for row in result.analysis.unscreened}
 
 
 def _window(result: Result, origin: Epoch) -> Interval:

@@ -3,20 +3,24 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
 from enum import StrEnum
 
 from launchcola.earth.time import Epoch
+from launchcola.errors import InputError
 from launchcola.launch.analysis import Analysis, Conjunction
 from launchcola.mission.consistency import closed_by, inconsistency
-from launchcola.mission.result import Result
+from launchcola.mission.result import Result, as_results, check_resolution
 from launchcola.numerics.intervals import Interval
 
 _FINEST_S = 0.001
+_NOTHING_SCREENED = "No object of the catalogue was screened over the whole span."
 
 
 class Verdict(StrEnum):
+    """Only GO clears a lift-off. Each is equal to its text."""
+
     GO = "GO"
     NO_GO = "NO-GO"
     CANNOT_SAY = "CANNOT SAY"
@@ -26,14 +30,16 @@ class Verdict(StrEnum):
 class Decision:
     """The answer for one lift-off. `result` is that of the window which holds it.
 
-    `closure` is the blackout that it lies in, and `causes` the conjunctions that close that very
-    time. `before_s` and `after_s` are the margins to the nearest other closure on each side, or
-    None where the window ends first. `next_opening` is the first to start later, in any window.
+    `liftoff_s` and `closure`, the blackout that it lies in, are in seconds after that window opens.
+    `causes` are the conjunctions that close that very time. `before_s` and `after_s` are the
+    margins to the nearest other closure on each side, or None where the window ends first.
+    `next_opening` is the first to start later, in any window.
     """
 
     verdict: Verdict
     when: Epoch
     reason: str
+    _: KW_ONLY
     result: Result | None = None
     liftoff_s: float | None = None
     closure: Interval | None = None
@@ -62,12 +68,16 @@ class Recommendation:
     widest_margin_s: float | None = None
 
 
-def decide(results: Sequence[Result], when: Epoch | datetime | str) -> Decision:
-    """Whether a lift-off is open. Where windows overlap, the most cautious answer stands."""
-    when = Epoch.of(when)
+def decide(results: Result | Sequence[Result], when: Epoch | datetime | str) -> Decision:
+    """Whether a lift-off is open. Where windows overlap, the most cautious answer stands.
+
+    It cannot say outside every window, or from a result that is damaged or screened nothing. GO
+    makes no allowance for the result's unscreened objects and warnings: show those with it.
+    """
+    results, when = as_results(results) if results else (), Epoch.of(when)
     for result in results:
-        if fault := inconsistency(result.analysis, result.valid):
-            return Decision(Verdict.CANNOT_SAY, when, f"The result is damaged: {fault}.")
+        if damage := _damage(result):
+            return Decision(Verdict.CANNOT_SAY, when, damage)
     opening = _next_opening(results, when)
     answers = [
         _decide_within(result, when, opening)
@@ -81,13 +91,30 @@ def decide(results: Sequence[Result], when: Epoch | datetime | str) -> Decision:
     return min(answers, key=lambda answer: caution.index(answer.verdict))
 
 
-def recommend(analysis: Analysis, target_s: float, resolution_s: float = 1.0) -> Recommendation:
+def doubt(result: Result) -> str | None:
+    """Why no lift-off in this result can be called open, if that is so."""
+    return _damage(result) or (_NOTHING_SCREENED if result.catalog.screened_nothing else None)
+
+
+def recommend(
+    result: Result, target_s: float, *, resolution_s: float | None = None
+) -> Recommendation:
     """The open lift-off nearest to a target, and the one with the widest margin.
 
-    They fall on whole steps of `resolution_s` in UTC, or on finer ones if no opening holds such a
-    step. An open target is its own nearest.
+    `target_s` is in seconds after the window opens, and an open one is its own nearest. The others
+    fall on whole steps of `resolution_s` in UTC, by default the result's, or on finer ones if no
+    opening holds such a step. There are none if `decide` could not say GO from this result.
     """
-    if inconsistency(analysis) or not math.isfinite(target_s):
+    if not isinstance(result, Result):
+        raise InputError("a recommendation is made from the Result of one window.")
+    if not math.isfinite(target_s):
+        raise InputError(f"the target cannot be {target_s:g} s after the window opens.")
+    analysis, step_s = (
+        result.analysis,
+        result.resolution_s if resolution_s is None else resolution_s,
+    )
+    check_resolution(step_s)
+    if doubt(result):
         return Recommendation(target_s, False)
     target_open = _is_open(analysis, target_s)
     choices = [
@@ -95,7 +122,6 @@ def recommend(analysis: Analysis, target_s: float, resolution_s: float = 1.0) ->
         for start_s, end_s in analysis.openings
         if target_open and start_s <= target_s <= end_s
     ]
-    step_s = resolution_s
     while not (on_steps := list(_liftoffs(analysis, target_s, step_s))) and step_s > _FINEST_S:
         step_s = max(step_s / 10, _FINEST_S)
     choices += on_steps
@@ -104,6 +130,11 @@ def recommend(analysis: Analysis, target_s: float, resolution_s: float = 1.0) ->
     nearest = min(choices, key=lambda choice: (abs(choice[0] - target_s), -choice[1]))
     widest = min(choices, key=lambda choice: (-choice[1], abs(choice[0] - target_s)))
     return Recommendation(target_s, target_open, *nearest, *widest)
+
+
+def _damage(result: Result) -> str | None:
+    fault = inconsistency(result.analysis, result.valid)
+    return fault and f"The result is damaged: {fault}."
 
 
 def _liftoffs(analysis: Analysis, target_s: float, step_s: float) -> Iterator[tuple[float, float]]:
@@ -148,14 +179,24 @@ def _decide_within(result: Result, when: Epoch, opening: tuple[Epoch, Epoch] | N
         )
         verdict, reason = Verdict.NO_GO, _why_closed(analysis, liftoff_s, causes)
     elif result.catalog.screened_nothing:
-        reason = "No object of the catalogue was screened over the whole span."
-        return Decision(Verdict.CANNOT_SAY, when, reason, result, liftoff_s)
+        return Decision(
+            Verdict.CANNOT_SAY, when, _NOTHING_SCREENED, result=result, liftoff_s=liftoff_s
+        )
     else:
         verdict, reason = Verdict.GO, "No screened object breaks its rule for this lift-off."
     before_s = liftoff_s - earlier[-1].end_s if earlier else None
     after_s = later[0].start_s - liftoff_s if later else None
     return Decision(
-        verdict, when, reason, result, liftoff_s, closure, causes, before_s, after_s, opening
+        verdict,
+        when,
+        reason,
+        result=result,
+        liftoff_s=liftoff_s,
+        closure=closure,
+        causes=causes,
+        before_s=before_s,
+        after_s=after_s,
+        next_opening=opening,
     )
 
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 from launchcola.earth.time import Epoch
 from launchcola.files.reading import Source
 from launchcola.launch.analysis import Conjunction
-from launchcola.mission.document import from_source
+from launchcola.mission.document import Document, from_source
 from launchcola.mission.records import decode
 from launchcola.mission.result import Result
 
@@ -26,16 +26,26 @@ _SLACK_S = 1e-6
 def results_around(source: Source, when: Epoch) -> tuple[Result, ...]:
     """Each window's result, with only the conjunctions that bear on a lift-off at `when`."""
     data, tables = source.data, list(_tables(source.data))
-    cuts = [0, *(place for table in tables for place in table), len(data)]
-    rest = b"".join(data[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True))
     results = []
-    for result, table in zip(from_source(replace(source, data=rest)).results, tables, strict=True):
+    for result, table in zip(_without(source, tables).results, tables, strict=True):
         analysis = result.analysis
         if analysis.window.open <= when <= analysis.window.close:
             rows = _rows(data, table, when - analysis.window.open, analysis.pad_s + _SLACK_S)
             analysis = replace(analysis, conjunctions=tuple(rows))
         results.append(replace(result, analysis=analysis))
     return tuple(results)
+
+
+def without_rows(source: Source) -> Document:
+    """Everything but the conjunctions."""
+    return _without(source, list(_tables(source.data)))
+
+
+def _without(source: Source, tables: list[tuple[int, int]]) -> Document:
+    data = source.data
+    cuts = [0, *(place for table in tables for place in table), len(data)]
+    rest = b"".join(data[start:end] for start, end in zip(cuts[::2], cuts[1::2], strict=True))
+    return from_source(replace(source, data=rest))
 
 
 def _tables(data: bytes) -> Iterator[tuple[int, int]]:

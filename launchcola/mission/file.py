@@ -3,21 +3,16 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
-from datetime import datetime
 from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Literal
 
-from pydantic import Field
-
-from launchcola.catalog.entries import MAX_OBJECTS
 from launchcola.earth.frames import Frame
 from launchcola.earth.time import Epoch, parse_duration
 from launchcola.ephemeris.options import TrajectoryOptions
 from launchcola.errors import InputError
 from launchcola.files.reading import Source, StrPath, read_source
-from launchcola.files.toml import KeyPath, Table, key_error, key_name, line_of, read_toml, suggest
+from launchcola.files.toml import KeyPath, key_error, key_name, line_of, read_toml, suggest
 from launchcola.launch.window import Window
 from launchcola.mission.plan import (
     Attempt,
@@ -31,94 +26,24 @@ from launchcola.mission.plan import (
     parse_resolution,
     time_in,
 )
+from launchcola.mission.schema import (
+    BodyTable,
+    CatalogTable,
+    MissionFile,
+    RulesTable,
+    Time,
+    WindowTable,
+)
 from launchcola.numerics.intervals import Interval
-from launchcola.risk.keepout import MAX_REACH_KM
 from launchcola.risk.rule_files import PRESETS
 
 FORMAT_VERSION = 1
-
-Time = str | datetime
-Name = Annotated[str, Field(min_length=1)]
-Reach = Annotated[float, Field(gt=0, le=MAX_REACH_KM)]
-Sigma = Annotated[float, Field(ge=0)]
-
-
-class _Synthetic(Table):
-    epoch: Time | None = None
-    count: Annotated[int, Field(ge=2, le=MAX_OBJECTS)] = SyntheticPlan.count
-    seed: Annotated[int, Field(ge=0)] = SyntheticPlan.seed
-
-
-class _Catalog(Table):
-    files: list[str] = Field(default_factory=list)
-    satcat: str | None = None
-    ephemerides: dict[str, str] = Field(default_factory=dict)
-    synthetic: _Synthetic | None = None
-
-
-class _Rules(Table):
-    use: str | None = None
-    range_km: Reach | None = None
-    ellipsoid_km: Annotated[list[Reach], Field(min_length=3, max_length=3)] | None = None
-    pc_limit: Annotated[float, Field(gt=0, lt=1)] | None = None
-    pc_only: bool = False
-    pad: str | None = None
-    shortest_opening: str | None = None
-
-
-class _Window(Table):
-    name: str = ""
-    open: Time
-    close: Time | None = None
-    duration: str | None = None
-    target: Time | None = None
-
-
-class _Sigmas(Table):
-    met: str
-    radial_km: Sigma
-    in_track_km: Sigma
-    cross_track_km: Sigma
-
-
-class _Body(Table):
-    name: Name
-    trajectory: str
-    radius_m: Annotated[float, Field(gt=0, lt=1e4)] = BodyPlan.radius_m
-    part: str = ""
-    valid: Annotated[list[Time], Field(min_length=2, max_length=2)] | None = None
-    fixed_in: Literal["earth", "inertial"] = "earth"
-    sigmas: Annotated[list[_Sigmas], Field(min_length=2)] | None = None
-    frame: str | None = None
-    liftoff: Time | None = None
-    units: str | None = None
-    columns: str | None = None
-    time_scale: str | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
-    covariance_frame: str | None = None
-    sheet: str | None = None
-    ignore_velocity: bool = False
-    lenient: bool = False
-
-
-class _File(Table):
-    format_version: Annotated[int, Field(ge=1)]
-    name: Name
-    site: str = ""
-    timezone: str | None = None
-    resolution: str = "1s"
-    merge_rows: bool = False
-    formats: list[str] = Field(default_factory=list)
-    catalog: _Catalog
-    rules: _Rules
-    window: Annotated[list[_Window], Field(min_length=1)]
-    body: Annotated[list[_Body], Field(min_length=1)]
 
 
 def read_mission(path: StrPath) -> Mission:
     """Read and check a mission file. Its paths are relative to the folder that holds it."""
     source = read_source(path)
-    file = read_toml(source, _File, FORMAT_VERSION)
+    file = read_toml(source, MissionFile, FORMAT_VERSION)
     _check_names(source, "window", [table.name for table in file.window])
     _check_names(source, "body", [table.name for table in file.body])
     attempts = tuple(_attempt(source, ("window", n), each) for n, each in enumerate(file.window))
@@ -178,7 +103,7 @@ def _existing(source: Source, key: KeyPath, name: str) -> str:
     raise key_error(source, key, f"names {name[:200]!r}, but there is no such file.", remedy)
 
 
-def _attempt(source: Source, key: KeyPath, table: _Window) -> Attempt:
+def _attempt(source: Source, key: KeyPath, table: WindowTable) -> Attempt:
     if (table.close is None) == (table.duration is None):
         remedy = 'For an instantaneous window, write duration = "0s".'
         raise key_error(source, key, "needs either close or duration, and not both.", remedy)
@@ -195,7 +120,7 @@ def _attempt(source: Source, key: KeyPath, table: _Window) -> Attempt:
         )
 
 
-def _rules(source: Source, table: _Rules) -> RulesPlan:
+def _rules(source: Source, table: RulesTable) -> RulesPlan:
     if [table.use, table.range_km, table.ellipsoid_km].count(None) != 2:
         cause = "needs exactly one of use, range_km and ellipsoid_km."
         raise key_error(source, ["rules"], cause, 'For example, use = "faa-450" or range_km = 5.')
@@ -214,17 +139,17 @@ def _rules(source: Source, table: _Rules) -> RulesPlan:
     axes = table.ellipsoid_km
     with _at(source, "rules"):
         return RulesPlan(
-            use,
-            table.range_km,
-            (axes[0], axes[1], axes[2]) if axes else None,
-            table.pc_limit,
-            table.pc_only,
-            pad_s,
-            opening_s,
+            use=use,
+            range_km=table.range_km,
+            ellipsoid_km=(axes[0], axes[1], axes[2]) if axes else None,
+            pc_limit=table.pc_limit,
+            pc_only=table.pc_only,
+            pad_s=pad_s,
+            shortest_opening_s=opening_s,
         )
 
 
-def _catalog(source: Source, table: _Catalog, first: Window) -> CatalogPlan:
+def _catalog(source: Source, table: CatalogTable, first: Window) -> CatalogPlan:
     if table.synthetic:
         if table.files or table.satcat or table.ephemerides:
             remedy = "For a real analysis, remove the synthetic key."
@@ -250,7 +175,7 @@ def _catalog(source: Source, table: _Catalog, first: Window) -> CatalogPlan:
     )
 
 
-def _body(source: Source, key: KeyPath, table: _Body, windows: list[Window]) -> BodyPlan:
+def _body(source: Source, key: KeyPath, table: BodyTable, windows: list[Window]) -> BodyPlan:
     options = {field.name: getattr(table, field.name) for field in fields(TrajectoryOptions)}
     with _at(source, *key, "liftoff"):
         options["liftoff"] = None if table.liftoff is None else Epoch.of(table.liftoff).iso()

@@ -25,7 +25,14 @@ def read_flight(plan: BodyPlan) -> Ephemeris:
 
 
 def make_body(plan: BodyPlan, trajectory: Ephemeris) -> Body:
-    body = Body(plan.name, trajectory, plan.radius_m, plan.valid, plan.part, plan.fixed_in)
+    body = Body(
+        plan.name,
+        trajectory,
+        radius_m=plan.radius_m,
+        valid=plan.valid,
+        part=plan.part,
+        fixed_in=plan.fixed_in,
+    )
     if not plan.sigmas:
         return body
     from launchcola.risk.uncertainty import CovarianceHistory
@@ -66,5 +73,5 @@ def _uniform_rules(plan: RulesPlan) -> Rules:
     )
     if plan.pc_limit is None:
         return Rules.uniform(keep_out)
-    rule = Rule("every object", keep_out, plan.pc_limit, plan.pc_only)
+    rule = Rule("every object", keep_out, plan.pc_limit, pc_only=plan.pc_only)
     return Rules(rule.criterion, rule)

@@ -11,9 +11,10 @@ RESULT_FILE = "result.json"
 DEFAULT_PARENT = Path("reports")
 
 _SNAPSHOT = re.compile(r"inputs-[0-9a-f]{16}\.npz")
+_SCREENING_HEAD = re.compile(rb'\{\s*"format_version":\s*\d+,\s*"kind":\s*"screen"')
 _REPORT = re.compile(
     r"(conjunctions|blackouts|closures|openings|unscreened|risk)\.csv"
-    r"|closures\.txt|sheet\.pdf|report\.html|changes\.txt|approaches\.(csv|png|svg)"
+    r"|closures\.txt|sheet\.pdf|report\.html|changes\.txt"
     r"|(timeline|least-range|ground-track|altitude|object-\d+-(range|region|track))"
     r"(-window\d+)?\.(png|svg)"
 )
@@ -30,6 +31,15 @@ def is_snapshot(path: Path) -> bool:
 def is_report(path: Path) -> bool:
     """Whether a file in a result directory has a name that the product gives to a report."""
     return bool(_REPORT.fullmatch(path.name))
+
+
+def holds_screening(directory: Path) -> bool:
+    """Whether a directory's result.json is that of a satellite screening."""
+    try:
+        with (directory / RESULT_FILE).open("rb") as file:
+            return bool(_SCREENING_HEAD.match(file.read(200)))
+    except OSError:
+        return False
 
 
 def fresh_directory(name: str, parent: Path = DEFAULT_PARENT) -> Path:

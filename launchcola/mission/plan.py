@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
+from zoneinfo import ZoneInfo, available_timezones
 
 from launchcola.earth.time import Epoch, parse_duration
 from launchcola.ephemeris.options import TrajectoryOptions
 from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord
 from launchcola.launch.window import Window
+from launchcola.mission.result import check_resolution
 from launchcola.numerics.intervals import Interval
 
 
@@ -158,20 +160,20 @@ def parse_resolution(text: str) -> float:
         seconds = float(text)
     except ValueError:
         seconds = parse_duration(text)
-    if not 0.001 <= seconds <= 3600:
-        raise InputError(
-            f"times cannot be rounded to {seconds:g} s.", "Give a resolution from 0.001s to 1h."
-        )
+    check_resolution(seconds)
     return seconds
 
 
 def checked_timezone(name: str) -> str:
-    from difflib import get_close_matches
-    from zoneinfo import ZoneInfo, available_timezones
+    return time_zone(name).key
 
+
+def time_zone(name: str) -> ZoneInfo:
     try:
-        ZoneInfo(name)
+        return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
+        from difflib import get_close_matches
+
         zones = sorted(available_timezones())
         city = name.lower().replace(" ", "_").rpartition("/")[2]
         near = [zone for zone in zones if zone.lower().rpartition("/")[2] == city]
@@ -180,4 +182,3 @@ def checked_timezone(name: str) -> str:
             f"{name[:60]!r} is not a time zone.",
             f"Did you mean {near[0]}?" if near else "Give an IANA name, like America/New_York.",
         ) from None
-    return name

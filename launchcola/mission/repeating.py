@@ -7,8 +7,9 @@ from pathlib import Path
 from launchcola.catalog.model import Catalog
 from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord, StrPath, read_source
+from launchcola.launch.body import Body
 from launchcola.mission.inputs import make_body, make_catalog, make_rules, read_flight
-from launchcola.mission.plan import Mission
+from launchcola.mission.plan import BodyPlan, Mission
 from launchcola.mission.records import Malformed, decode
 from launchcola.mission.result import Result, Scenario
 from launchcola.mission.store import load_results, load_scenario
@@ -37,6 +38,7 @@ def refresh_inputs(
     """
     results, stored = load_results(directory), load_scenario(directory)
     before = stored_mission(results)
+    _check_repeatable(before, stored)
     files = _Files(results[0].inputs, stored_inputs)
     flights = {body.name: body.trajectory for body in stored.bodies}
     bodies = tuple(
@@ -58,6 +60,19 @@ def refresh_inputs(
     notes = (f"A rerun of the analysis made at {results[0].created}.", *mission.notes, *files.notes)
     mission = replace(mission, notes=notes, warnings=tuple(dict.fromkeys(warnings)))
     return mission, Scenario(bodies, catalog, rules)
+
+
+def _check_repeatable(mission: Mission, stored: Scenario) -> None:
+    """A rerun follows the settings, so it would drop whatever a script had done to the bodies."""
+
+    def outline(body: Body | BodyPlan) -> tuple[object, ...]:
+        return body.name, body.radius_m, body.valid, body.part, body.fixed_in
+
+    if set(map(outline, mission.bodies)) != set(map(outline, stored.bodies)):
+        raise InputError(
+            "the result's bodies are not those of its mission, so a rerun would not repeat it.",
+            "Run the script that made it again, or put the bodies in the mission file.",
+        )
 
 
 class _Files:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from launchcola.earth.time import Epoch
+from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord
 from launchcola.launch.analysis import Analysis
 from launchcola.numerics.intervals import Interval
@@ -38,14 +39,19 @@ class CatalogRecord:
 
 @dataclass(frozen=True)
 class Result:
-    """`rule_lines` describe the rule set, a line for each rule; `notice` goes on every report.
+    """One window's `analysis`, with the record of what it was made from.
 
-    Every warning is in `analysis.warnings`; `notes` say how the inputs were read. Printed times
-    are rounded to `resolution_s`. `valid` has the bodies that stand for only part of the window.
+    `mission`, `site`, `bodies` and `rules` are names. `rule_lines` describe the rule set, a line
+    for each rule, and its `notice` goes on every report. Every warning is in `analysis.warnings`;
+    `notes` say how the `inputs` were read, and `settings` are what a rerun repeats.
+
+    `target_s` and `valid`, which has the bodies that stand for only part of the window, are in
+    seconds after it opens. Reports round times to `resolution_s`, and add them in `timezone`.
     """
 
     analysis: Analysis
     catalog: CatalogRecord
+    _: KW_ONLY
     mission: str = ""
     site: str = ""
     bodies: tuple[str, ...] = ()
@@ -71,3 +77,25 @@ class Scenario:
     bodies: tuple[Body, ...]
     catalog: Catalog
     rules: Rules
+
+
+def as_results(results: Result | Sequence[Result]) -> tuple[Result, ...]:
+    """One window's result or a campaign's, as the public functions take them."""
+    several = tuple(results) if isinstance(results, Sequence) else (results,)
+    if not several:
+        raise InputError("there is no result.", "Give one for each window.")
+    for result in several:
+        if not isinstance(result, Result):
+            raise InputError(
+                f"a Result is needed, not {type(result).__name__}.",
+                "Give what `run_mission` or `load_results` returns.",
+            )
+    return several
+
+
+def check_resolution(resolution_s: float) -> None:
+    if not 0.001 <= resolution_s <= 3600:
+        raise InputError(
+            f"times cannot be rounded to {resolution_s:g} s.",
+            "Give a resolution from 0.001s to 1h.",
+        )

@@ -9,14 +9,16 @@ import numpy as np
 from launchcola.catalog.health import assess
 from launchcola.earth.orientation import orientation_source
 from launchcola.earth.time import Epoch
-from launchcola.ephemeris.accuracy import coarse_step_warning
+from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord
 from launchcola.launch.analysis import Analysis
 from launchcola.launch.engine import find_blackouts
+from launchcola.mission.cautions import inhabitable_warnings, trajectory_warnings, validity_warnings
+from launchcola.mission.inputs import read_inputs
 from launchcola.mission.plan import Attempt, Mission
 from launchcola.mission.records import encode
 from launchcola.mission.result import CatalogRecord, Result, Scenario
-from launchcola.numerics.intervals import Interval, complement, intersect, total_s
+from launchcola.numerics.intervals import Interval
 from launchcola.version import __version__
 from launchcola.workers import Progress
 
@@ -25,12 +27,20 @@ _STEPS = 1000
 
 def run_mission(
     mission: Mission,
-    scenario: Scenario,
+    scenario: Scenario | None = None,
     *,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> tuple[Result, ...]:
-    """A result for each window. `scenario` is what `read_inputs` gives for the mission."""
+    """A result for each window, in the mission's order.
+
+    The inputs are read unless `scenario` has them already, from `read_inputs`. Keep that if the
+    results are to be stored or plotted. The work goes to `executor`, or else to local threads,
+    and `progress(done, total)` is called as it proceeds.
+    """
+    if not isinstance(mission, Mission):
+        raise InputError("a mission is needed.", "Give what `read_mission` returns.")
+    scenario = scenario or read_inputs(mission)
     analyses = [
         find_blackouts(
             scenario.bodies,
@@ -71,13 +81,14 @@ def _share_of(progress: Progress | None, number: int, count: int) -> Progress | 
 
 def _record(analysis: Analysis, attempt: Attempt, mission: Mission, scenario: Scenario) -> Result:
     catalog, rules, window = scenario.catalog, scenario.rules, analysis.window
-    flight_s = max(body.trajectory.span.end_s for body in scenario.bodies)
-    health = assess(catalog, window.open, window.close + flight_s)
+    end = window.close + max(body.trajectory.span.end_s for body in scenario.bodies)
+    health = assess(catalog, window.open, end)
     left_out = np.isin(catalog.object_ids, [row.object_id for row in analysis.unscreened])
     warnings = (
+        *inhabitable_warnings(analysis, scenario, end),
         *mission.warnings,
-        *_trajectory_warnings(scenario),
-        *_validity_warnings(analysis, scenario),
+        *trajectory_warnings(scenario),
+        *validity_warnings(analysis, scenario),
         *catalog.warnings,
         *health.warnings,
         *analysis.warnings,
@@ -109,30 +120,6 @@ def _record(analysis: Analysis, attempt: Attempt, mission: Mission, scenario: Sc
         resolution_s=mission.resolution_s,
         valid={body.name: Interval(*body.valid) for body in scenario.bodies if body.valid},
     )
-
-
-def _trajectory_warnings(scenario: Scenario) -> Iterator[str]:
-    tightest_km = min(min(rule.keep_out.semi_axes_km) for rule in scenario.rules.all_rules)
-    if planned := [b.name for b in scenario.bodies if "synthetic" in b.trajectory.name]:
-        yield f"Synthetic and approximate flight, for planning only: {', '.join(planned)}."
-    for body in scenario.bodies:
-        yield from body.trajectory.warnings
-        if warning := coarse_step_warning(body.trajectory, tightest_km):
-            yield warning
-
-
-def _validity_warnings(analysis: Analysis, scenario: Scenario) -> Iterator[str]:
-    """Without a `part`, nothing closes the lift-offs that such bodies leave to the others."""
-    limited = [body for body in scenario.bodies if body.valid and not body.part]
-    if not limited:
-        return
-    gaps = complement([body.valid for body in limited if body.valid], analysis.window.span)
-    if total_s(intersect(gaps, analysis.openings)) > 0:
-        yield (
-            f"Some open lift-offs were screened without {', '.join(b.name for b in limited)}, "
-            "being outside the valid part of the window. If that hardware flies then too, give it "
-            "a `part`, so that those lift-offs are closed."
-        )
 
 
 def _reading_notes(scenario: Scenario) -> Iterator[str]:

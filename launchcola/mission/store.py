@@ -19,9 +19,15 @@ from launchcola.files.reading import Source, StrPath, read_source
 from launchcola.files.writing import atomic_file, write_text
 from launchcola.mission import document
 from launchcola.mission.consistency import inconsistency
-from launchcola.mission.excerpt import results_around
-from launchcola.mission.layout import RESULT_FILE, is_report, is_snapshot, snapshot_name
-from launchcola.mission.result import Result, Scenario
+from launchcola.mission.excerpt import results_around, without_rows
+from launchcola.mission.layout import (
+    RESULT_FILE,
+    holds_screening,
+    is_report,
+    is_snapshot,
+    snapshot_name,
+)
+from launchcola.mission.result import Result, Scenario, as_results
 
 _STAGING = ".staging-"
 _ABANDONED_AFTER_S = 3600.0
@@ -47,7 +53,7 @@ def load_scenario(directory: StrPath) -> Scenario:
     """The bodies, catalogue and rules from which the stored results were made."""
     from launchcola.mission.snapshot import from_bytes
 
-    digest = document.from_source(_result_source(directory)).snapshot_sha256
+    digest = _outline(directory).snapshot_sha256
     path = result_directory(directory) / snapshot_name(digest)
     remedy = "Copy a result directory whole, or run the analysis again."
     if not path.is_file():
@@ -58,9 +64,15 @@ def load_scenario(directory: StrPath) -> Scenario:
     return from_bytes(snapshot)
 
 
-def save_results(results: Sequence[Result], scenario: Scenario, directory: StrPath) -> None:
-    """Store results with their inputs, in place of any earlier result and its reports."""
-    publish(results, scenario, directory, None)
+def save_results(
+    results: Result | Sequence[Result], scenario: Scenario, directory: StrPath
+) -> None:
+    """Store results with their inputs, in place of any earlier result and its reports.
+
+    An interruption leaves the earlier result or the new one, whole. A directory that holds a
+    satellite screening is refused.
+    """
+    publish(as_results(results), scenario, directory, None)
 
 
 def publish(
@@ -75,9 +87,8 @@ def publish(
     """
     from launchcola.mission.snapshot import to_bytes
 
-    if not results:
-        raise InputError("there is no result to store.")
     directory = Path(directory)
+    check_replaceable(directory)
     snapshot = to_bytes(scenario)
     digest = hashlib.sha256(snapshot).hexdigest()
     text = document.to_text(results, digest)
@@ -98,6 +109,30 @@ def publish(
     return [directory / name for name in (Path(RESULT_FILE), *reports)]
 
 
+def check_replaceable(directory: Path) -> None:
+    """A launch result would replace a screening's result.json and leave its tables behind."""
+    if holds_screening(directory):
+        raise InputError(
+            "this holds a satellite screening, so it was left alone.",
+            "Give --out another directory.",
+            source=str(directory),
+        )
+
+
+def check_reports_belong(results: Sequence[Result], directory: Path) -> None:
+    """Reports beside a result are taken to be its own, so those of another may not go there."""
+    if not (directory / RESULT_FILE).exists():
+        return
+    check_replaceable(directory)
+    stored = [replace(result.analysis, conjunctions=()) for result in _outline(directory).results]
+    if any(replace(result.analysis, conjunctions=()) not in stored for result in results):
+        raise InputError(
+            "this holds another result, and these reports would pass for its own.",
+            "Write them to another directory.",
+            source=str(directory),
+        )
+
+
 def check_writable(directory: StrPath) -> None:
     """Fail now, not after a long analysis, if results cannot be stored in `directory`."""
     directory = Path(directory)
@@ -110,6 +145,12 @@ def result_directory(path: StrPath) -> Path:
     """The directory meant by a path, which may be that of its result.json."""
     path = Path(path)
     return path.parent if path.is_file() else path
+
+
+def _outline(directory: StrPath) -> document.Document:
+    """The stored document, for a reader that has no use for its conjunctions."""
+    source = _result_source(directory)
+    return (without_rows if document.is_sealed(source.data) else document.from_source)(source)
 
 
 def _consistent(source: Source) -> tuple[Result, ...]:

@@ -6,7 +6,7 @@ from typing import Any
 from launchcola.mission.comparison import Changes, Span
 from launchcola.mission.records import encode
 from launchcola.report.decision_text import closed_text, numbers_text, open_text
-from launchcola.report.plain import counted, length_text, printable
+from launchcola.report.plain import counted, first_few, length_text, printable
 
 MOST_ROWS = 10
 _MOST_OBJECTS = 3
@@ -78,9 +78,7 @@ def _total(spans: Sequence[Span]) -> str:
 
 def _objects(span: Span) -> str:
     names = [*dict.fromkeys(f"{row.object_id} {row.object_name}".strip() for row in span.causes)]
-    more = len(names) - _MOST_OBJECTS
-    listed = ", ".join(names[:_MOST_OBJECTS]) + f" and {more:,} more" * (more > 0)
-    return listed or "no trajectory, or a gap too short to use"
+    return first_few(names, _MOST_OBJECTS) or "no trajectory, or a gap too short to use"
 
 
 def _closure(span: Span) -> str:

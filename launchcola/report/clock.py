@@ -2,38 +2,14 @@
 
 from datetime import date, datetime
 from functools import lru_cache
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo
 
-from launchcola.earth.time import Epoch, parse_duration
-from launchcola.errors import InputError
+from launchcola.earth.time import Epoch
 from launchcola.launch.window import Window
+from launchcola.mission.result import check_resolution
 
 MILLISECOND_S = 0.001
 NS = 10**9
-
-
-def check_resolution(resolution_s: float) -> None:
-    if not MILLISECOND_S <= resolution_s <= 3600:
-        raise InputError(
-            f"times cannot be rounded to {resolution_s:g} s.",
-            "Give a resolution from 0.001 s to 3600 s.",
-        )
-
-
-def parse_resolution(text: str) -> float:
-    """A duration such as `0.1s` or `1m`, or a bare number of seconds."""
-    resolution_s = parse_duration(f"{text}s" if text.strip()[-1:].isdigit() else text)
-    check_resolution(resolution_s)
-    return resolution_s
-
-
-def time_zone(name: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(
-            f"{name[:60]!r} is not a time zone.", "Give an IANA name such as America/New_York."
-        ) from None
 
 
 class Clock:

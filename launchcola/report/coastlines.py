@@ -38,9 +38,7 @@ def draw_map(axes: Axes) -> None:
     land = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
     outline = PathPatch(land, facecolor=LAND, edgecolor="#a9a79e", linewidth=0.4, zorder=0.4)
     axes.add_artist(outline).set_in_layout(False)
-    longitudes, latitudes = range(-180, 181, 60), range(-90, 91, 30)
-    axes.set_xticks(longitudes, [_degrees(east, "WE") for east in longitudes])
-    axes.set_yticks(latitudes, [_degrees(north, "SN") for north in latitudes])
+    mark_degrees(axes, 60, 30)
     axes.set(xlim=(-180, 180), ylim=(-90, 90), aspect="equal")
     axes.spines[:].set_visible(True)
     axes.text(178, -88, "Coastlines: Natural Earth", size=6, color=MUTED, ha="right", va="bottom")
@@ -60,5 +58,10 @@ def split_at_date_line(longitude_deg: Floats, latitude_deg: Floats) -> tuple[Flo
     )
 
 
-def _degrees(angle: int, sides: str) -> str:
-    return f"{abs(angle)}°{sides[angle > 0] if angle % 180 else ''}"
+def mark_degrees(axes: Axes, east_step: int, north_step: int) -> None:
+    for axis, edge, step, sides in (
+        (axes.xaxis, 180, east_step, "WE"),
+        (axes.yaxis, 90, north_step, "SN"),
+    ):
+        ticks = range(-edge, edge + 1, step)
+        axis.set_ticks(ticks, [f"{abs(t)}°{sides[t > 0] if t % 180 else ''}" for t in ticks])

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from launchcola.mission.plan import time_zone
 from launchcola.mission.result import Result
 from launchcola.report import summary
-from launchcola.report.clock import NS, Clock, time_zone
+from launchcola.report.clock import NS, Clock
 from launchcola.report.schedule import Schedule
 from launchcola.report.spreadsheet import Cell, write_csv
 

@@ -9,7 +9,7 @@ from launchcola.launch.analysis import Conjunction
 from launchcola.mission.decision import Decision
 from launchcola.mission.records import encode
 from launchcola.mission.result import Result
-from launchcola.report.plain import counted, length_text, printable, probability_text
+from launchcola.report.plain import counted, first_few, length_text, printable, probability_text
 
 MOST_CAUSES = 5
 _MOST_NUMBERS = 8
@@ -72,9 +72,7 @@ def open_text(start: Epoch, end: Epoch, open_ends: Collection[Epoch] = ()) -> st
 
 
 def numbers_text(object_ids: Sequence[int]) -> str:
-    shown = ", ".join(str(number or "unnumbered") for number in object_ids[:_MOST_NUMBERS])
-    more = len(object_ids) - _MOST_NUMBERS
-    return f"{shown} and {more:,} more" if more > 0 else shown
+    return first_few([str(number or "unnumbered") for number in object_ids], _MOST_NUMBERS)
 
 
 def _once(items: Iterable[Any]) -> list[Any]:

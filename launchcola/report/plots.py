@@ -22,9 +22,12 @@ def analysis_figures(result: Result, scenario: Scenario) -> Iterator[tuple[str, 
 
 
 def object_figures(
-    result: Result, scenario: Scenario, object_id: int, body: str | None = None
+    result: Result, scenario: Scenario, object_id: int, *, body: str | None = None
 ) -> Iterator[tuple[str, Figure]]:
-    """Names and figures for one object. With no conjunction it has no closed region."""
+    """Names and figures for one object. With no conjunction it has no closed region.
+
+    `body` names the one to plot it against: by default, the one that it comes closest to.
+    """
     yield f"object-{object_id}-range", range_curve_figure(result, scenario, object_id, body)
     if subject_of(result, scenario, object_id, body).rows:
         yield f"object-{object_id}-region", region_figure(result, scenario, object_id, body)

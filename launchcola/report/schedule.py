@@ -9,7 +9,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from launchcola.launch.analysis import Conjunction
-from launchcola.mission.consistency import closed_by, inconsistency
+from launchcola.mission.consistency import closed_by
+from launchcola.mission.decision import doubt
 from launchcola.mission.result import Result
 from launchcola.report.clock import MILLISECOND_S, NS, Clock
 from launchcola.report.plain import printable, probability_text
@@ -30,15 +31,6 @@ class Closure:
     end: int
     conjunctions: list[Conjunction] = field(default_factory=list)
     uncovered: bool = False
-
-
-def doubt(result: Result) -> str | None:
-    """Why no lift-off in this result can be called open, if that is so."""
-    if fault := inconsistency(result.analysis, result.valid):
-        return f"The result is damaged: {fault}."
-    if result.catalog.unscreened >= result.catalog.objects:
-        return "No object of the catalogue was screened over the whole span."
-    return None
 
 
 def object_label(object_id: int, name: str) -> str:

@@ -33,7 +33,6 @@ DPI = 150
 TEXT_PT = 9.0
 SMALL_PT = 8.0
 MARGIN_IN = 0.25
-MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 LINE_STYLES = ("-", "--", "-.", ":")
 # For the one point of a curve that matters.
 POINT: dict[str, Any] = {"marker": "D", "ms": 5, "ls": "", "mfc": "white", "mec": INK, "zorder": 6}

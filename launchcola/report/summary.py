@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from launchcola.earth.time import Epoch
-from launchcola.mission.decision import Verdict, decide, recommend
+from launchcola.mission.decision import Verdict, decide, doubt, recommend
+from launchcola.mission.plan import time_zone
 from launchcola.mission.result import Result
 from launchcola.numerics.intervals import total_s
-from launchcola.report.clock import NS, Clock, time_zone
+from launchcola.report.clock import NS, Clock
 from launchcola.report.plain import counted, length_text, percent, printable, probability_text
-from launchcola.report.schedule import Closure, Schedule, doubt, object_label
+from launchcola.report.schedule import Closure, Schedule, object_label
 
 SYNTHETIC = "SYNTHETIC catalogue: these objects are made up. Not for a real launch."
 
@@ -192,12 +193,12 @@ def target(schedule: Schedule) -> Target | None:
         if any(closure.start < instant < closure.end for closure in schedule.closures):
             step = f"{schedule.resolution_s:g} s"
             lines.append(f"The closure table, rounded to {step}, shows this time as closed.")
-    advice = recommend(result.analysis, result.target_s, schedule.resolution_s)
+    advice = recommend(result, result.target_s, resolution_s=schedule.resolution_s)
     choices = [("Nearest open lift-off", advice.nearest_s, advice.nearest_margin_s)]
     choices = choices * (not advice.target_open)
     choices.append(("Widest margin", advice.widest_s, advice.widest_margin_s))
     for title, liftoff_s, margin_s in choices:
-        if liftoff_s is not None and margin_s is not None and not schedule.doubt:
+        if liftoff_s is not None and margin_s is not None:
             shift_s = liftoff_s - result.target_s
             lines.append(
                 f"{title}: {clock.utc(round(liftoff_s * NS))} UTC"

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
+from launchcola.mission.decision import doubt
+from launchcola.mission.plan import time_zone
 from launchcola.mission.result import Result
 from launchcola.report import summary
-from launchcola.report.clock import NS, Clock, time_zone
+from launchcola.report.clock import NS, Clock
 from launchcola.report.plain import length_text, percent, printable, probability_text
 from launchcola.report.schedule import Closure, Opening, Schedule
 
@@ -105,7 +107,7 @@ def open_share_table(result: Result) -> Table:
     risk = result.analysis.risk
     rows = [
         (probability_text(limit), percent(share, up=False))
-        for limit, share in (risk.open_share if risk else ())
+        for limit, share in (risk.open_share if risk and not doubt(result) else ())
     ]
     return Table(("Pc limit per encounter", "Window left open"), ">>", rows)
 

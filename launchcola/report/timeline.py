@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator
 
 from launchcola.launch.analysis import RiskCurve
-from launchcola.mission.result import Result
+from launchcola.mission.result import Result, as_results
 from launchcola.numerics.intervals import Interval
 from launchcola.report import colours, strips, style, summary
 from launchcola.report.clock import NS
@@ -39,14 +39,16 @@ def timeline_figure(
 ) -> Figure:
     """One window with lanes by body or object class, or a campaign with a row for each window.
 
-    `bare` leaves out the heading and the cautions, for a page that has its own.
+    `lanes` is "body", "class", "rule", "auto" or None. Openings are rounded inward to
+    `resolution_s`, by default the result's. `bare` leaves out the heading and the cautions, for a
+    page that has its own.
     """
-    results = [results] if isinstance(results, Result) else list(results)
+    results = as_results(results)
     if len(results) > 1:
         return _campaign(results, width_in, bare)
     result = results[0]
     analysis, window = result.analysis, result.analysis.window
-    schedule = Schedule(result, resolution_s or result.resolution_s)
+    schedule = Schedule(result, result.resolution_s if resolution_s is None else resolution_s)
     by_lane = lanes_of(result, lanes, most=6 if bare else 24) if lanes else {}
     strips_in = _LANE_IN * (_MAIN_ROWS + len(by_lane) + 1.0)
     risk = analysis.risk if analysis.risk and analysis.risk.liftoff_s else None

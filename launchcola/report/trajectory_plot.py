@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter
 from launchcola.earth.geodesy import to_geodetic
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.numerics.arrays import Floats
-from launchcola.report.coastlines import draw_map, split_at_date_line
+from launchcola.report.coastlines import draw_map, mark_degrees, split_at_date_line
 from launchcola.report.colours import ACCENT, INK, PALETTE
 from launchcola.report.style import add_legend, new_figure, panel_title
 from launchcola.report.trajectory_text import describe_trajectory, earth_fixed, sample_times
@@ -60,9 +60,7 @@ def _zoom_to(axes: Axes, track_deg: Floats) -> None:
     half = np.array([height, height / 2])
     centre = np.clip((low + high) / 2, half - (180, 90), (180, 90) - half)
     step = 5 if height < 35 else 15
-    for axis, edge, sides in ((axes.xaxis, 180, "WE"), (axes.yaxis, 90, "SN")):
-        ticks = range(-edge, edge + 1, step)
-        axis.set_ticks(ticks, [f"{abs(t)}°{sides[t > 0] if t % 180 else ''}" for t in ticks])
+    mark_degrees(axes, step, step)
     (west, south), (east, north) = centre - half, centre + half
     axes.set(xlim=(west, east), ylim=(south, north))
     for credit in axes.texts:

@@ -33,7 +33,7 @@ def parse_formats(text: str) -> tuple[str, ...]:
 
 
 def write_reports(
-    results: Sequence[Result],
+    results: Result | Sequence[Result],
     scenario: Scenario | None,
     out_dir: StrPath,
     formats: Collection[str] = DEFAULT_FORMATS,
@@ -43,15 +43,23 @@ def write_reports(
 ) -> list[Path]:
     """Write every format but "json", which is the stored result itself, and list the files.
 
-    Only "plots" needs the scenario. The resolution is the result's own unless one is given.
+    The formats are "csv", "txt", "png", "svg", "plots", "pdf", "html" and "all". Only "plots"
+    needs the scenario. The resolution is the result's own unless one is given, and `lanes` is as
+    for `timeline_figure`. A directory that holds another result is refused.
     """
+    from launchcola.mission.result import as_results, check_resolution
+    from launchcola.mission.store import check_reports_belong
+    from launchcola.report.lanes import check_lanes
+
+    results = as_results(results)
     formats = parse_formats(formats if isinstance(formats, str) else ",".join([*formats, "json"]))
-    if not results:
-        raise InputError("there is no result to report.")
     if "plots" in formats and scenario is None:
         raise InputError("the plots need the inputs of the analysis.", "Pass its scenario too.")
     folder = Path(out_dir)
     resolution_s = results[0].resolution_s if resolution_s is None else resolution_s
+    check_resolution(resolution_s)
+    check_lanes(lanes)
+    check_reports_belong(results, folder)
     paths = []
     if "csv" in formats:
         from launchcola.report.csv_tables import write_tables
@@ -91,11 +99,13 @@ def write_object_plots(
     """One object's plots for the window at `place`."""
     if not (kinds := _image_kinds(formats)):
         return []
+    from launchcola.mission.store import check_reports_belong
     from launchcola.report.plots import object_figures
     from launchcola.report.style import save_copies
 
+    check_reports_belong(results, Path(out_dir))
     paths = []
-    for name, figure in object_figures(results[place], scenario, object_id, body):
+    for name, figure in object_figures(results[place], scenario, object_id, body=body):
         stem = name + _suffix(results, place)
         paths += save_copies(figure, [Path(out_dir, f"{stem}.{kind}") for kind in kinds])
     return paths

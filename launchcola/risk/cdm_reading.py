@@ -85,6 +85,7 @@ class _Block:
 
 
 def read_cdm(path: StrPath) -> Cdm:
+    """One conjunction data message, in KVN or XML, for `assess_cdm`. Lengths become km."""
     source = read_source(path)
     head, *objects = _blocks(source)
     tca = head.required("TCA")

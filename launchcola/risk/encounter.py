@@ -57,7 +57,11 @@ class Assessment:
 
 
 def assess_cdm(cdm: Cdm, hbr_m: float | None = None) -> Assessment:
-    """`hbr_m` is the two hard-body radii together: by default the message's, or by class."""
+    """A message's probability and its maximum, worked out afresh from the states.
+
+    `hbr_m` is the two hard-body radii together: by default the message's, or else by object type.
+    Read the `flags` and `warnings` before trusting a low `pc`.
+    """
     hbr_m, hbr_source, warnings = _radius(cdm, hbr_m)
     objects = [entry.in_frame(Frame.EME2000, cdm.tca) for entry in cdm.objects]
     miss = objects[1].position_km - objects[0].position_km
@@ -70,7 +74,7 @@ def assess_cdm(cdm: Cdm, hbr_m: float | None = None) -> Assessment:
     covariances = [_inertial_covariance(entry, cdm) for entry in objects]
     lacking = [f"OBJECT{n}" for n, c in enumerate(covariances, 1) if not c.any()]
     period_s = min(map(_period_s, objects))
-    found = collision_probability(miss, velocity, sum(covariances), radius_km, period_s)
+    found = collision_probability(miss, velocity, sum(covariances), radius_km, period_s=period_s)
     known = len(lacking) < 2
     if lacking:
         outcome = "the probability takes its position as exact" if known else "so no probability"
@@ -82,7 +86,7 @@ def assess_cdm(cdm: Cdm, hbr_m: float | None = None) -> Assessment:
         "repaired": found.repaired[0],
         "diluted": found.diluted[0],
     }
-    same_shape = float(maximum_probability(miss_km, radius_km, major / minor))
+    same_shape = float(maximum_probability(miss_km, radius_km, aspect_ratio=major / minor))
     return Assessment(
         pc=float(found.pc[0]) if known else None,
         max_pc=float(maximum_probability(miss_km, radius_km)),

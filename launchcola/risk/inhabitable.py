@@ -61,6 +61,13 @@ class InhabitableList:
             "not_crew_ships": list(self.not_crew_ships),
         }
 
+    def has(self, object_id: int, name: str) -> bool:
+        """Whether a number is that of a station's module, or a name that of a crew ship."""
+        ship = _pattern(self.crew_ships).match(name) and not _pattern(self.not_crew_ships).match(
+            name
+        )
+        return bool(ship) or any(object_id in station.ids for station in self.stations)
+
     def census(self, catalog: Catalog) -> Census:
         vehicles = ~np.isin(catalog.objects["kind"], (Kind.DEBRIS, Kind.ROCKET_BODY))
         inhabitable = np.zeros(len(catalog), dtype=np.bool_)
@@ -101,10 +108,7 @@ def shipped_list() -> InhabitableList:
 
 def named_like(catalog: Catalog, patterns: Iterable[str]) -> Mask:
     """Whose whole name fits one of the patterns, in any case."""
-    expression = "|".join(map(translate, patterns))
-    if not expression:
-        return np.zeros(len(catalog), dtype=np.bool_)
-    fits = re.compile(expression, re.IGNORECASE).match
+    fits = _pattern(patterns).match
     return np.array([fits(name) is not None for name in catalog.names], dtype=np.bool_)
 
 
@@ -112,6 +116,11 @@ def listed(catalog: Catalog, chosen: Mask, most: int = 12) -> str:
     rows = np.flatnonzero(chosen)
     names = [f"{catalog.names[row]} ({catalog.object_ids[row]})".strip() for row in rows[:most]]
     return ", ".join(names) + (f" and {len(rows) - most} more" if len(rows) > most else "")
+
+
+def _pattern(patterns: Iterable[str]) -> re.Pattern[str]:
+    never = "(?!)"
+    return re.compile("|".join(map(translate, patterns)) or never, re.IGNORECASE)
 
 
 def _docked(catalog: Catalog, hosts: list[int]) -> Mask:

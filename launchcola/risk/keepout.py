@@ -19,6 +19,8 @@ def _check(*sizes_km: float) -> None:
 
 @dataclass(frozen=True)
 class Sphere:
+    """The same distance in every direction from the object, up to 1,000 km."""
+
     radius_km: float
 
     def __post_init__(self) -> None:

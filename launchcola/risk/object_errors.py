@@ -175,7 +175,7 @@ def _own_history(table: Ephemeris, offset_s: float) -> CovarianceHistory | None:
 
     found = position_covariance_rtn(table)
     label = f"ephemeris {table.source.name}" if table.source else "its ephemeris"
-    return CovarianceHistory(found[0] + offset_s, found[1], label) if found else None
+    return CovarianceHistory(found[0] + offset_s, found[1], label=label) if found else None
 
 
 def _orbit_of(table: Ephemeris) -> tuple[float, float]:

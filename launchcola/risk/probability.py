@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats, Mask
 from launchcola.numerics.compiled import kernel
 from launchcola.numerics.vectors import Vector, along, dot, norm, scaled, vector_at
@@ -78,22 +79,31 @@ def collision_probability(
 
 
 def maximum_probability(
-    miss_km: ArrayLike, radius_km: ArrayLike, aspect_ratio: float = math.inf
+    miss_km: ArrayLike, radius_km: ArrayLike, *, aspect_ratio: float = math.inf
 ) -> Floats:
     """The most that any covariance could give at these miss distances (Alfano 2005).
 
-    With an `aspect_ratio`, only ellipses of that shape in the encounter plane are considered.
+    `radius_km` is the two hard-body radii together. With an `aspect_ratio`, only ellipses of that
+    shape in the encounter plane are considered.
     """
     if not aspect_ratio >= 1:
-        raise ValueError("an aspect ratio is the major sigma over the minor, so at least 1")
-    miss = np.asarray(miss_km, dtype=np.float64) / np.asarray(radius_km, dtype=np.float64)
+        raise InputError("an aspect ratio is the major sigma over the minor, so at least 1.")
+    distance, radius = np.asarray(miss_km, np.float64), np.asarray(radius_km, np.float64)
+    if (distance < 0).any() or (radius <= 0).any():
+        raise InputError("a miss distance cannot be negative, and a radius must be above 0.")
+    miss = distance / radius
     return _maxima(_rows(miss, ()), float(aspect_ratio)).reshape(miss.shape)
 
 
 def _rows(values: ArrayLike, shape: tuple[int, ...], count: int | None = None) -> Floats:
     """A writable C array, so that the kernels are compiled for one type only."""
-    array = np.asarray(values, dtype=np.float64).reshape(-1, *shape)
+    array = np.asarray(values, dtype=np.float64)
+    if shape and array.shape[-len(shape) :] != shape:
+        raise InputError(f"an array of shape {array.shape} was given where rows are {shape}.")
+    array = array.reshape(-1, *shape)
     if count is not None and len(array) != count:
+        if len(array) != 1:
+            raise InputError(f"{len(array)} rows were given where 1 or {count} are needed.")
         array = np.broadcast_to(array, (count, *shape))
     return np.require(array, requirements=["C", "W"])
 

@@ -147,7 +147,7 @@ def _rule(entry: Json | None, name: str | None = None) -> Rule | None:
         return None
     axes = entry.get("ellipsoid_km")
     shape = Ellipsoid(*(axes[axis] for axis in _AXES)) if axes else Sphere(entry["sphere_km"])
-    return Rule(name or entry["name"], shape, entry.get("pc_limit"), entry["pc_only"])
+    return Rule(name or entry["name"], shape, entry.get("pc_limit"), pc_only=entry["pc_only"])
 
 
 def _required(rule: Rule | None) -> Rule:

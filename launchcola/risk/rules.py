@@ -1,7 +1,7 @@
 """Rule sets: which keep-out applies to which object."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class Rule:
     pc_only: bool = False
 
     def __post_init__(self) -> None:
+        if not isinstance(self.keep_out, KeepOut):
+            raise InputError("a rule needs a keep-out.", "Give a Sphere or an Ellipsoid.")
         if self.pc_limit is not None and not 0 < self.pc_limit < 1:
             raise InputError(
                 f"a probability limit cannot be {self.pc_limit:g}.",
@@ -88,24 +90,32 @@ class Override:
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """For each catalogue row, the place of its rule in `rules`, or EXEMPT."""
+    """For each catalogue row, the place of its rule in `rules`, or EXEMPT.
+
+    `inhabitable` marks no row under rules that treat every object alike.
+    """
 
     rules: tuple[Rule, ...]
     rule_of: Ints
+    inhabitable: Mask
     warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Rules:
-    """A rule set. Flight below `floor_km` of geodetic height is not screened.
+    """A rule set. An object takes its override, else the first class it fits, else `default`.
 
-    An object takes its override, or else the first class that it fits, or else the default.
-    `inhabitable` is None for the list that comes with the package. `sources` are the files that
-    the rules were read from.
+    `pad_s` is added to both ends of each closure, and openings under `shortest_opening_s` are
+    closed. Flight below `floor_km` of geodetic height is not screened. An orbital flight whose
+    table ends before `orbital_coverage_s` draws a warning. `notice` goes on every report.
+
+    The fields from `classes` on are for `read_rules` to fill. `inhabitable` is None for the list
+    that comes with the package, and `sources` are the files that the rules were read from.
     """
 
     name: str
     default: Rule
+    _: KW_ONLY
     pad_s: float = 0.0
     shortest_opening_s: float = 0.0
     floor_km: float | None = None
@@ -120,6 +130,8 @@ class Rules:
     sources: tuple[InputRecord, ...] = ()
 
     def __post_init__(self) -> None:
+        if not isinstance(self.default, Rule):
+            raise InputError("the default must be a Rule.", "For one keep-out, use Rules.uniform.")
         for name in ("pad_s", "shortest_opening_s", "orbital_coverage_s", "floor_km"):
             value = getattr(self, name) or 0.0
             if not (math.isfinite(value) and value >= 0):
@@ -144,16 +156,26 @@ class Rules:
     def uses_probability(self) -> bool:
         return any(rule.pc_limit is not None for rule in self.all_rules)
 
+    @property
+    def protects_inhabitable(self) -> bool:
+        """Whether some class is for inhabitable objects."""
+        return any(group.inhabitable for group in self.classes)
+
+    @property
+    def inhabitable_list(self) -> InhabitableList:
+        return self.inhabitable or shipped_list()
+
     def assign(self, catalog: Catalog) -> Assignment:
+        """The rule of each object."""
         rules = self.all_rules
         places = {None: EXEMPT} | {rule: place for place, rule in enumerate(rules)}
         rule_of = np.zeros(len(catalog), dtype=np.int64)
         if not (self.classes or self.overrides):
-            return Assignment(rules, rule_of)
-        census = (self.inhabitable or shipped_list()).census(catalog)
+            return Assignment(rules, rule_of, np.zeros(len(catalog), dtype=np.bool_))
+        census = self.inhabitable_list.census(catalog)
         for group in reversed(self.classes):
             rule_of[group.members(catalog, census.inhabitable)] = places[group.rule]
-        warnings = list(census.warnings) if any(c.inhabitable for c in self.classes) else []
+        warnings = list(census.warnings) if self.protects_inhabitable else []
         warnings += self._unclassified(catalog)
         named = np.isin(catalog.object_ids, [override.object_id for override in self.overrides])
         for override in self.overrides:
@@ -166,7 +188,7 @@ class Rules:
                 )
             elif override.rule is None:
                 warnings.append(f"Exempt by the rules, not screened: {listed(catalog, reached)}.")
-        return Assignment(rules, rule_of, tuple(warnings))
+        return Assignment(rules, rule_of, census.inhabitable, tuple(warnings))
 
     def describe(self) -> tuple[str, ...]:
         """A line for each rule, in the order that they are tried, and for each setting."""

@@ -19,6 +19,7 @@ _REPAIRABLE_SHARE = 1e-2
 class CovarianceHistory:
     """Matrices (n, 3, 3) in km² at times that do not descend, and a label for their origin.
 
+    The axes are the body's own radial, in-track and cross-track. A launched body's times are MET.
     Between rows the matrices' symmetric square roots are interpolated linearly. That keeps the
     covariance positive definite, and makes uncorrelated sigmas run in straight lines. At a
     repeated time the later row holds. `repaired` says that a row had a negative eigenvalue.
@@ -46,9 +47,9 @@ class CovarianceHistory:
 
     @classmethod
     def from_sigmas(
-        cls, met_s: ArrayLike, sigmas_km: ArrayLike, label: str = "sigmas against MET"
+        cls, met_s: ArrayLike, sigmas_km: ArrayLike, *, label: str = "sigmas against MET"
     ) -> "CovarianceHistory":
-        """From uncorrelated radial, in-track and cross-track sigmas (n, 3)."""
+        """From uncorrelated radial, in-track and cross-track sigmas (n, 3), at n METs."""
         sigmas = np.asarray(sigmas_km, dtype=np.float64)
         if sigmas.shape != (np.size(met_s), 3) or len(sigmas) < 2:
             raise InputError(
@@ -57,7 +58,7 @@ class CovarianceHistory:
             )
         if (sigmas < 0).any():
             raise InputError("a sigma cannot be negative.", "Give one standard deviation, in km.")
-        return cls(met_s, sigmas[:, :, None] ** 2 * np.eye(3), label)
+        return cls(met_s, sigmas[:, :, None] ** 2 * np.eye(3), label=label)
 
     @property
     def span(self) -> tuple[float, float]:

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 from hypothesis import given
 from hypothesis import strategies as st
@@ -115,3 +116,15 @@ def test_diff_shortens_long_lists_unless_asked(cli, tmp_path):
     folders = stored(tmp_path / "a", result()), stored(tmp_path / "b", many)
     assert "and 20 more" in cli("diff", *folders)[1]
     assert "30 SAT 30" in cli("diff", *folders, "--all")[1]
+
+
+def test_entries_with_no_number_do_not_hide_one_another():
+    entries = tuple(Unscreened(0, f"line {line} is damaged") for line in (3, 9, 12))
+    changes = compare(result(unscreened=entries[:1]), result(unscreened=entries))
+    assert (changes.unscreened, changes.newly_unscreened) == (entries, entries[1:])
+
+
+def test_a_result_that_contradicts_itself_opens_nothing():
+    before = result([(10, 11)])
+    changes = compare(before, replace(before, analysis=replace(before.analysis, blackouts=())))
+    assert changes.newly_open == changes.compared == ()

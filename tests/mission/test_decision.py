@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from launchcola.earth.time import Epoch
+from launchcola.errors import InputError
 from launchcola.mission.decision import Verdict, decide, recommend
 from launchcola.mission.result import CatalogRecord
 from launchcola.numerics.intervals import Interval
@@ -79,8 +80,8 @@ def test_an_instantaneous_window_has_one_answer():
     assert decide([clear], OPENS).verdict is Verdict.GO
     assert decide([closed], OPENS).verdict is Verdict.NO_GO
     assert decide([clear], OPENS + 0.001).verdict is Verdict.CANNOT_SAY
-    assert recommend(clear.analysis, 0.0).widest_s == 0
-    assert recommend(closed.analysis, 0.0).nearest_s is None
+    assert recommend(clear, 0.0).widest_s == 0
+    assert recommend(closed, 0.0).nearest_s is None
 
 
 def test_a_leap_second_is_a_lift_off_like_any_other():
@@ -101,7 +102,7 @@ def test_a_leap_second_is_a_lift_off_like_any_other():
 def test_an_analysis_that_contradicts_itself_clears_nothing(blackouts):
     analysis = replace(TWO.analysis, blackouts=tuple(Interval(*span) for span in blackouts))
     assert decide([replace(TWO, analysis=analysis)], OPENS + 70).verdict is Verdict.CANNOT_SAY
-    assert recommend(analysis, 70.0).nearest_s is None
+    assert recommend(replace(TWO, analysis=analysis), 70.0).nearest_s is None
 
 
 def test_a_pad_stops_where_the_body_stops_being_valid():
@@ -126,23 +127,23 @@ def test_the_verdict_agrees_with_a_search_of_the_rows(rows, milliseconds):
 
 
 def test_a_closed_target_moves_to_the_nearest_whole_second():
-    advice = recommend(TWO.analysis, 11.0)
+    advice = recommend(TWO, 11.0)
     assert not advice.target_open
     assert (advice.nearest_s, advice.nearest_margin_s) == (10.0, 0.25)
     assert (advice.widest_s, advice.widest_margin_s) == (70.0, 29.0)
 
 
 def test_a_recommendation_never_sits_on_the_edge_of_a_blackout():
-    assert recommend(TWO.analysis, 40.9).nearest_s == 42.0
+    assert recommend(TWO, 40.9).nearest_s == 42.0
 
 
 def test_whole_seconds_are_those_of_utc():
-    advice = recommend(result([(0, 10)], opens=OPENS + 0.25).analysis, 5.0)
+    advice = recommend(result([(0, 10)], opens=OPENS + 0.25), 5.0)
     assert advice.nearest_s == 10.75
 
 
 def test_finer_steps_are_used_when_no_whole_second_is_open():
-    advice = recommend(result([(0, 50.21), (50.45, 100)]).analysis, 5.0)
+    advice = recommend(result([(0, 50.21), (50.45, 100)]), 5.0)
     assert (advice.nearest_s, advice.widest_s) == (50.3, 50.3)
 
 
@@ -155,9 +156,34 @@ def test_recommendations_match_a_search_of_every_second(rows, target_s):
         for second in range(101)
         if not any(start <= second <= end for start, end in rows)
     }
-    advice = recommend(made.analysis, target_s)
+    advice = recommend(made, target_s)
     assert advice.target_open == (target_s in margins)
     if margins:
         assert abs(advice.nearest_s - target_s) == min(abs(s - target_s) for s in margins)
         assert advice.widest_margin_s == pytest.approx(max(margins.values()))
         assert {advice.nearest_s, advice.widest_s} <= set(margins)
+
+
+def test_nothing_is_recommended_where_nothing_was_screened():
+    blind = result(catalog=CatalogRecord(1, 0.5, 3.0, "whole", unscreened=1))
+    advice = recommend(blind, 5.0)
+    assert (advice.target_open, advice.nearest_s, advice.widest_s) == (False, None, None)
+
+
+def test_a_recommendation_takes_the_results_own_resolution():
+    assert recommend(replace(TWO, resolution_s=10.0), 12.0).nearest_s == 10.0
+    assert recommend(TWO, 12.0).nearest_s == 13.0
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: recommend(TWO, 5.0, resolution_s=0),
+        lambda: recommend(TWO, math.nan),
+        lambda: recommend(TWO.analysis, 5.0),
+        lambda: decide([TWO.analysis], OPENS),
+    ],
+)
+def test_bad_arguments_are_refused(call):
+    with pytest.raises(InputError):
+        call()

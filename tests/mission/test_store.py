@@ -17,6 +17,7 @@ from launchcola.launch.engine import find_blackouts
 from launchcola.mission.file import read_mission
 from launchcola.mission.inputs import read_inputs
 from launchcola.mission.layout import fresh_directory, is_report
+from launchcola.mission.repeating import refresh_inputs, stored_mission
 from launchcola.mission.running import run_mission
 from launchcola.mission.snapshot import from_bytes
 from launchcola.mission.store import load_results, load_scenario, publish, save_results
@@ -183,3 +184,35 @@ def test_a_fresh_directory_is_never_one_in_use(tmp_path):
         made.append(fresh_directory("../My: mission", tmp_path))
     assert len(set(made)) == 4
     assert all(path.parent == tmp_path and path.name.startswith("my-mission-2") for path in made)
+
+
+def test_a_screening_is_not_replaced(single, tmp_path):
+    (tmp_path / "result.json").write_text('{\n "format_version": 1,\n "kind": "screen"\n}\n')
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match="satellite screening"):
+        save_results(*single, tmp_path)
+    with pytest.raises(InputError, match="satellite screening"):
+        write_reports(*single, tmp_path, ["csv"])
+    assert contents(tmp_path) == before
+
+
+def test_reports_do_not_go_beside_another_result(single, campaign, tmp_path):
+    save_results(*campaign, tmp_path)
+    with pytest.raises(InputError, match="another result"):
+        write_reports(*single, tmp_path, ["txt"])
+    assert not any(map(is_report, tmp_path.iterdir()))
+    assert write_reports(*campaign, tmp_path, ["txt"])
+
+
+def test_a_rerun_does_not_drop_a_body_that_a_script_added(single, tmp_path):
+    results, scenario = single
+    mission, (stage,) = stored_mission(results), scenario.bodies
+    both = replace(scenario, bodies=(stage, replace(stage, name="payload")))
+    save_results(run_mission(mission, both), both, tmp_path)
+    with pytest.raises(InputError, match="not those of its mission"):
+        refresh_inputs(mission, tmp_path)
+
+
+def test_a_mission_reads_its_own_inputs(single, tmp_path):
+    (found,) = run_mission(read_mission(write_mission(tmp_path)))
+    assert found.analysis == single[0][0].analysis

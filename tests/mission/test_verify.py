@@ -60,7 +60,7 @@ def without(analysis, gone):
 
 
 def limited(limit, only):
-    return Rules("test", Rule("limited", Sphere(5), limit, only))
+    return Rules("test", Rule("limited", Sphere(5), limit, pc_only=only))
 
 
 SCENES = {

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from launchcola.earth.time import Epoch
 from launchcola.errors import InputError
 from launchcola.launch.window import Window
-from launchcola.report.clock import NS, Clock, parse_resolution, time_zone
+from launchcola.mission.plan import parse_resolution, time_zone
+from launchcola.report.clock import NS, Clock
 
 OPENS = ("2026-03-01T14:00:00Z", "2026-03-01T23:59:13.4567Z", "2016-12-31T23:58:00.5Z")
 

@@ -60,7 +60,7 @@ def test_alfanos_11_cases(shared):
     assert len(rows) == 11
     for row in rows:
         cdm = read_cdm(shared / f"data/pc/cara/SampleCDMs/AlfanoTestCase{row['case']:0>2}.cdm")
-        assert assess_cdm(cdm, float(row["hbr_m"])).pc == pytest.approx(
+        assert assess_cdm(cdm, hbr_m=float(row["hbr_m"])).pc == pytest.approx(
             float(row["pc2d"]), rel=1e-3
         )
 

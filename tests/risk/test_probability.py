@@ -6,6 +6,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 from scipy.spatial.transform import Rotation
 
+from launchcola.errors import InputError
 from launchcola.risk.disc_integral import Gaussian, log_by_quadrature, log_by_series
 from launchcola.risk.probability import collision_probability, maximum_probability
 
@@ -82,7 +83,7 @@ def test_omitron_cases(shared):
         # The reference takes the whole miss as lying in the plane.
         across = miss - velocity * (miss @ velocity) / (velocity @ velocity)
         across *= np.linalg.norm(miss) / np.linalg.norm(across)
-        covariance = np.add(case["cov1"], case["cov2"])
+        covariance = np.add(case["cov1"], case["cov2"]).reshape(3, 3)
         found = collision_probability(across, velocity, covariance, case["hbr"])
         assert found.pc[0] == pytest.approx(case["pc"], rel=1e-3)
 
@@ -108,8 +109,8 @@ def test_slow_repaired_and_unusable_rows_are_flagged():
 
 
 def test_alfanos_maximum_matches_his_formulas():
-    assert maximum_probability(1, 0.01, 1) == pytest.approx(1e-4 / math.e, rel=1e-4)
-    assert maximum_probability(1, 0.01, 3) == pytest.approx(3e-4 / math.e, rel=1e-3)
+    assert maximum_probability(1, 0.01, aspect_ratio=1) == pytest.approx(1e-4 / math.e, rel=1e-4)
+    assert maximum_probability(1, 0.01, aspect_ratio=3) == pytest.approx(3e-4 / math.e, rel=1e-3)
     assert maximum_probability([1, 0.005], 0.01) == pytest.approx([0.0048394, 1], rel=1e-4)
     assert maximum_probability(1 + 1e-9, 1) == pytest.approx(0.5, rel=1e-3)
     line = optimize.minimize_scalar(
@@ -126,5 +127,21 @@ def test_no_covariance_beats_the_maximum():
     for ratio, bound in ((4, 4), (1e4, math.inf)):
         covariance = major[:, None, None] ** 2 * np.diag([1, ratio**-2.0, 1])
         share = collision_probability(miss, ALONG_Z, covariance, 1).pc
-        share /= maximum_probability(distance, 1, bound)
+        share /= maximum_probability(distance, 1, aspect_ratio=bound)
         assert 0.99 < share.max() <= 1 + 1e-9
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: maximum_probability(1, 0),
+        lambda: maximum_probability(-1, 0.01),
+        lambda: maximum_probability(1, 0.01, aspect_ratio=0.5),
+        lambda: collision_probability(np.ones((4, 3)), ALONG_Z, np.eye(6), 0.01),
+        lambda: collision_probability(np.ones((3, 4)), ALONG_Z, np.eye(3), 0.01),
+        lambda: collision_probability(np.ones((4, 3)), ALONG_Z, np.eye(3), [0.01, 0.02]),
+    ],
+)
+def test_bad_arguments_never_pass_for_a_low_probability(call):
+    with pytest.raises(InputError):
+        call()

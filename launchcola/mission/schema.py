@@ -1,0 +1,88 @@
+"""What a mission file may hold."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from launchcola.catalog.entries import MAX_OBJECTS
+from launchcola.files.toml import Table
+from launchcola.mission.plan import BodyPlan, SyntheticPlan
+from launchcola.risk.keepout import MAX_REACH_KM
+
+Time = str | datetime
+Name = Annotated[str, Field(min_length=1)]
+Reach = Annotated[float, Field(gt=0, le=MAX_REACH_KM)]
+Sigma = Annotated[float, Field(ge=0)]
+
+
+class SyntheticTable(Table):
+    epoch: Time | None = None
+    count: Annotated[int, Field(ge=2, le=MAX_OBJECTS)] = SyntheticPlan.count
+    seed: Annotated[int, Field(ge=0)] = SyntheticPlan.seed
+
+
+class CatalogTable(Table):
+    files: list[str] = Field(default_factory=list)
+    satcat: str | None = None
+    ephemerides: dict[str, str] = Field(default_factory=dict)
+    synthetic: SyntheticTable | None = None
+
+
+class RulesTable(Table):
+    use: str | None = None
+    range_km: Reach | None = None
+    ellipsoid_km: Annotated[list[Reach], Field(min_length=3, max_length=3)] | None = None
+    pc_limit: Annotated[float, Field(gt=0, lt=1)] | None = None
+    pc_only: bool = False
+    pad: str | None = None
+    shortest_opening: str | None = None
+
+
+class WindowTable(Table):
+    name: str = ""
+    open: Time
+    close: Time | None = None
+    duration: str | None = None
+    target: Time | None = None
+
+
+class SigmasTable(Table):
+    met: str
+    radial_km: Sigma
+    in_track_km: Sigma
+    cross_track_km: Sigma
+
+
+class BodyTable(Table):
+    name: Name
+    trajectory: str
+    radius_m: Annotated[float, Field(gt=0, lt=1e4)] = BodyPlan.radius_m
+    part: str = ""
+    valid: Annotated[list[Time], Field(min_length=2, max_length=2)] | None = None
+    fixed_in: Literal["earth", "inertial"] = "earth"
+    sigmas: Annotated[list[SigmasTable], Field(min_length=2)] | None = None
+    frame: str | None = None
+    liftoff: Time | None = None
+    units: str | None = None
+    columns: str | None = None
+    time_scale: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    covariance_frame: str | None = None
+    sheet: str | None = None
+    ignore_velocity: bool = False
+    lenient: bool = False
+
+
+class MissionFile(Table):
+    format_version: Annotated[int, Field(ge=1)]
+    name: Name
+    site: str = ""
+    timezone: str | None = None
+    resolution: str = "1s"
+    merge_rows: bool = False
+    formats: list[str] = Field(default_factory=list)
+    catalog: CatalogTable
+    rules: RulesTable
+    window: Annotated[list[WindowTable], Field(min_length=1)]
+    body: Annotated[list[BodyTable], Field(min_length=1)]
