@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from launchcola.catalog.model import OBJECT, Catalog
-from launchcola.earth.constants import DAY_S, MU_KM3_S2
+from launchcola.earth.constants import DAY_S
 from launchcola.earth.frames import Frame, transform
+from launchcola.ephemeris.elements import OrbitShape, period_s
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.errors import InputError
 
 # Well beyond the difference between mean and osculating elements, or a routine manoeuvre.
 _LIKE_MEAN_MOTION = 0.05
 _LIKE_INCLINATION_RAD = 0.02
+# An escape is classed as an orbit of a million km.
+_LONGEST_PERIOD_S = period_s(1e6)
 
 
 def with_ephemerides(catalog: Catalog, tables: Mapping[int, Ephemeris]) -> Catalog:
@@ -74,13 +77,11 @@ def _osculating_row(number: int, table: Ephemeris) -> NDArray[Any]:
     (position,), (velocity,) = transform(
         *state, table.frame, Frame.TEME, table.epoch, first.time_s[:1]
     )
-    radius, momentum = np.linalg.norm(position), np.cross(position, velocity)
-    inverse_axis = max(2 / radius - velocity @ velocity / MU_KM3_S2, 1e-6)
-    towards_perigee = np.cross(velocity, momentum) / MU_KM3_S2 - position / radius
+    orbit = OrbitShape.of(position, velocity)
     day, seconds = (table.epoch + float(first.time_s[0])).utc()
     row = np.zeros(1, OBJECT)
     row["object_id"], row["epoch_mjd"], row["epoch_fraction"] = number, day, seconds / DAY_S
-    row["mean_motion"] = 60 * np.sqrt(MU_KM3_S2 * inverse_axis**3)
-    row["eccentricity"] = min(float(np.linalg.norm(towards_perigee)), 0.999)
-    row["inclination"] = np.arctan2(np.hypot(*momentum[:2]), momentum[2])
+    row["mean_motion"] = 60 * 2 * np.pi / min(orbit.period_s, _LONGEST_PERIOD_S)
+    row["eccentricity"] = min(orbit.eccentricity, 0.999)
+    row["inclination"] = orbit.inclination
     return row

@@ -55,8 +55,8 @@ def extend(
     """
     from launchcola.earth.time import parse_duration
     from launchcola.ephemeris import propagation
-    from launchcola.ephemeris.climb import thrust_warning
     from launchcola.ephemeris.reading import read_trajectory
+    from launchcola.ephemeris.thrust import thrust_warning
 
     refuse_overwriting(file, out)
     until_s, step_s = parse_duration(until), None if step is None else parse_duration(step)

@@ -86,6 +86,11 @@ def parse_elapsed(text: str) -> float | None:
     return -seconds if match["sign"] == "-" else seconds
 
 
+def full_year(two_digits: int) -> int:
+    """From 1957, the year of the first satellite, to 2056."""
+    return two_digits + (1900 if two_digits >= 57 else 2000)
+
+
 class _AmbiguousDateError(InputError):
     pass
 
@@ -104,7 +109,7 @@ def _as_iso(fields: dict[str, str], text: str, order: str | None) -> str:
 def _day(fields: dict[str, str], text: str, order: str | None) -> date:
     year = int(fields["year"])
     if len(fields["year"]) == 2:
-        year += 1900 if year >= 57 else 2000
+        year = full_year(year)
     if ordinal := fields.get("ordinal"):
         day = date(year, 1, 1) + timedelta(int(ordinal) - 1)
         if day.year != year:

@@ -18,3 +18,11 @@ def from_geodetic(
 ) -> Floats:
     """Earth-fixed positions (..., 3) in km."""
     return np.asarray(erfa.gd2gce(EQUATORIAL_RADIUS_KM, FLATTENING, longitude, latitude, height_km))
+
+
+def local_axes(latitude: Floats, longitude: Floats) -> Floats:
+    """Matrices (..., 3, 3) whose rows are east, north and up, in Earth-fixed axes."""
+    level = np.cos(latitude)
+    east = np.stack([-np.sin(longitude), np.cos(longitude), np.zeros_like(level)], axis=-1)
+    up = np.stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)], axis=-1)
+    return np.stack([east, np.cross(up, east), up], axis=-2)

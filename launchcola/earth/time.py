@@ -28,6 +28,10 @@ _ISO = re.compile(
 Rounding = Literal["nearest", "down", "up"]
 
 
+def mjd_of(day: date) -> int:
+    return day.toordinal() - _MJD_ZERO
+
+
 def iers_file(name: str) -> Path:
     """A table of the astropy-iers-data package."""
     spec = find_spec("astropy_iers_data")
@@ -138,7 +142,7 @@ def _from_fields(match: re.Match[str]) -> Epoch:
         day = date(year, int(match["month"]), int(match["day"]))
     zone = (60 * zone_h + zone_m) * (-1 if match["sign"] == "-" else 1)
     carry, minutes = divmod(60 * hour + minute - zone, 1440)
-    mjd = day.toordinal() - _MJD_ZERO + carry
+    mjd = mjd_of(day) + carry
     leap = tai_minus_utc(mjd + 1) - tai_minus_utc(mjd) if minutes == 1439 else 0
     if day.year != year or year > 9000 or hour > 23 or minute > 59 or second > 59 + leap:
         raise ValueError

@@ -66,6 +66,12 @@ def _minute(text: str, minute: str, order: str | None) -> tuple[int, float]:
         return parse_date(text, order).utc()  # Raises in the file's own words.
 
 
+def from_mjd(mjd: Floats, scale: str) -> tuple[Epoch, Floats]:
+    """As `read_dates`, from modified Julian dates."""
+    day, share = np.divmod(mjd, 1.0)
+    return from_days(day, share * DAY_S, scale)
+
+
 def from_days(mjd: Floats, seconds: Floats, scale: str) -> tuple[Epoch, Floats]:
     """As `read_dates`, from whole modified Julian days and seconds into each."""
     if mjd.min() < _FIRST_MJD or mjd.max() > _LAST_MJD:

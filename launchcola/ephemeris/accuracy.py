@@ -4,6 +4,7 @@ import numpy as np
 
 from launchcola.earth.constants import MU_KM3_S2, SPIN_RAD_S
 from launchcola.earth.frames import Frame
+from launchcola.ephemeris.geometry import lengths
 from launchcola.ephemeris.model import Ephemeris, Segment
 from launchcola.numerics.arrays import Floats
 
@@ -21,7 +22,7 @@ def step_errors_km(segment: Segment, frame: Frame) -> Floats:
     Gravity and the Earth's spin set a floor, for rows too few or too sparse to show it.
     """
     step = np.diff(segment.time_s)
-    radius = np.maximum(_size(segment.position_km), 1.0)
+    radius = np.maximum(lengths(segment.position_km), 1.0)
     speed2 = (segment.velocity_km_s**2).sum(axis=1)
     floor = speed2 * np.minimum(speed2, MU_KM3_S2 / radius) / radius**3
     if not frame.rotates:
@@ -38,22 +39,18 @@ def _seen_errors(segment: Segment) -> Floats:
     third = 6 * (leaving + arriving) / step[:, None] ** 2
     fourth = np.diff(third, axis=0) / ((step[:-1] + step[1:]) / 2)[:, None]
     # Rounding swamps the third derivative of a much shorter neighbour.
-    before = np.append(np.inf, np.where(step[:-1] > step[1:] / _SHORT, _size(fourth), np.inf))
-    after = np.append(np.where(step[1:] > step[:-1] / _SHORT, _size(fourth), np.inf), np.inf)
+    before = np.append(np.inf, np.where(step[:-1] > step[1:] / _SHORT, lengths(fourth), np.inf))
+    after = np.append(np.where(step[1:] > step[:-1] / _SHORT, lengths(fourth), np.inf), np.inf)
     errors = np.minimum(before, after) * step**4 / 384
     errors[1:-1] *= np.where((fourth[:-1] * fourth[1:]).sum(axis=1) < 0, _KINK, 1)
     # A gap among short steps is judged by their accelerations, which its cubic should meet.
     mean = np.diff(velocity, axis=0) / step[:, None]
     swing = third * step[:, None] / 2
-    start = np.append(0.0, _size((mean - swing)[1:] - mean[:-1]))
-    end = np.append(_size((mean + swing)[:-1] - mean[1:]), 0.0)
+    start = np.append(0.0, lengths((mean - swing)[1:] - mean[:-1]))
+    end = np.append(lengths((mean + swing)[:-1] - mean[1:]), 0.0)
     errors = np.where(np.isinf(errors), np.maximum(start, end) * step**2 / 32, errors)
     # The curve is not taken to be wrong by more than it bends.
-    return np.asarray(np.minimum(errors, step * (_size(leaving) + _size(arriving)) / 8))
-
-
-def _size(vectors: Floats) -> Floats:
-    return np.asarray(np.linalg.norm(vectors, axis=1))
+    return np.asarray(np.minimum(errors, step * (lengths(leaving) + lengths(arriving)) / 8))
 
 
 def coarse_step_warning(ephemeris: Ephemeris, keep_out_km: float) -> str | None:

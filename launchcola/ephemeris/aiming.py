@@ -6,18 +6,19 @@ from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM, MU_KM3_S2
 from launchcola.earth.frames import Frame, transform
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.climb import (
-    G_KM_S2,
     Cutoff,
     along_heading,
     from_pad,
     objection,
     usual_downrange_km,
 )
-from launchcola.ephemeris.forces import Forces, ground_velocity, lengths
+from launchcola.ephemeris.forces import Forces
+from launchcola.ephemeris.geometry import ground_velocity, lengths
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.ephemeris.propagation import checked_state, has_reentered, propagate
 from launchcola.ephemeris.sites import Site
 from launchcola.ephemeris.targets import Insertion, Suborbital, TargetOrbit
+from launchcola.ephemeris.thrust import G_KM_S2
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
 

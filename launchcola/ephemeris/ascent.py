@@ -8,9 +8,10 @@ import numpy as np
 from launchcola.earth.constants import EQUATORIAL_RADIUS_KM
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.aiming import insertion_cutoff, orbit_cutoff, suborbital_cutoff
-from launchcola.ephemeris.climb import G_KM_S2, Cutoff, climb, objection
+from launchcola.ephemeris.climb import Cutoff, climb, objection
 from launchcola.ephemeris.elements import OrbitShape, apsis_speed_km_s
-from launchcola.ephemeris.forces import DEFAULT_FORCES, Forces, ground_velocity, lengths
+from launchcola.ephemeris.forces import DEFAULT_FORCES, Forces
+from launchcola.ephemeris.geometry import ground_velocity, lengths
 from launchcola.ephemeris.model import Ephemeris, Segment
 from launchcola.ephemeris.propagation import LONGEST_COAST_S, extend, joined, propagate
 from launchcola.ephemeris.segments import clip
@@ -22,6 +23,7 @@ from launchcola.ephemeris.targets import (
     Target,
     TargetOrbit,
 )
+from launchcola.ephemeris.thrust import G_KM_S2
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
 from launchcola.numerics.intervals import Interval

@@ -5,20 +5,18 @@ grows as a power of time, as it does under a thrust that gains on a shrinking ma
 then judged by the acceleration and the dynamic pressure that it implies.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from launchcola.earth.frames import Frame
-from launchcola.earth.geodesy import from_geodetic, to_geodetic
+from launchcola.earth.geodesy import from_geodetic, local_axes, to_geodetic
 from launchcola.ephemeris.atmosphere import density_kg_m3
-from launchcola.ephemeris.forces import ground_velocity, height_km, lengths
-from launchcola.ephemeris.gravity import gravity_km_s2
-from launchcola.ephemeris.model import Ephemeris, Segment
+from launchcola.ephemeris.geometry import height_km, lengths
+from launchcola.ephemeris.model import Segment
 from launchcola.ephemeris.sites import Site
+from launchcola.ephemeris.thrust import loads_g
 from launchcola.numerics.arrays import Floats
 
-G_KM_S2 = 9.80665e-3
 _RISE_S = 10.0
 _STEP_S = 5.0
 _USUAL_POWER = 2.7
@@ -27,8 +25,6 @@ _SHORTEST_CLIMB_S = 20.0
 _MOST_LOAD_G = 7.0
 _MOST_PRESSURE_KPA = 120.0
 _DIFFERENCE_S = 0.01
-_COASTING_G = 0.1
-_AIRLESS_KM = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,30 +67,6 @@ def objection(site: Site, cutoff: Cutoff) -> str | None:
     return None
 
 
-def loads_g(rows: Segment) -> Floats:
-    """What an accelerometer would read, midway between the rows of an Earth-fixed table."""
-    position, velocity = rows.states((rows.time_s[1:] + rows.time_s[:-1]) / 2)
-    seen = np.diff(rows.velocity_km_s, axis=0) / np.diff(rows.time_s)[:, None]
-    inertial = seen + ground_velocity(2 * velocity + ground_velocity(position))
-    return lengths(inertial - gravity_km_s2(position)) / G_KM_S2
-
-
-def thrust_warning(ephemeris: Ephemeris) -> str | None:
-    """A warning if the table's last step is under thrust, so that the burn may not be over."""
-    last = ephemeris.segments[-1]
-    step = Segment(last.time_s[-2:], last.position_km[-2:], last.velocity_km_s[-2:])
-    ending = replace(ephemeris, segments=(step,))
-    if not ephemeris.frame.rotates:
-        ending = ending.in_frame(Frame.EFG)
-    load = loads_g(ending.segments[0])[0]
-    if load < _COASTING_G or height_km(last.position_km[-1]) < _AIRLESS_KM:
-        return None
-    return (
-        f"The table's last step is under a thrust of {load:.1f} g. The coast is right only if the "
-        f"engine stops at MET {last.span.end_s:,.1f} s."
-    )
-
-
 def usual_downrange_km(met_s: float, speed_km_s: Floats) -> Floats:
     """How far a typical climb has gone when it reaches a horizontal speed."""
     return speed_km_s * (met_s - _RISE_S) / _USUAL_POWER
@@ -114,7 +86,7 @@ def along_heading(
 def from_pad(site: Site, position_km: Floats) -> tuple[Floats, Floats]:
     """Where Earth-fixed points are: their arc from the pad (n, 2), north and east, and height."""
     latitude, longitude, height = to_geodetic(position_km)
-    up, *level = _pad_axes(site) @ _normal(latitude, longitude).T
+    up, *level = _pad_axes(site) @ local_axes(latitude, longitude)[:, 2].T
     angle = np.arctan2(np.hypot(*level), up)
     return (np.array(level) / np.sinc(angle / np.pi)).T, height
 
@@ -147,13 +119,7 @@ class _Path:
 def _pad_axes(site: Site) -> Floats:
     """Up, north and east, as rows."""
     latitude, longitude = np.radians([site.latitude_deg, site.longitude_deg])
-    up, north = _normal(latitude, longitude), _normal(latitude + np.pi / 2, longitude)
-    return np.array([up, north, np.cross(north, up)])
-
-
-def _normal(latitude: Floats, longitude: Floats) -> Floats:
-    level = np.cos(latitude)
-    return np.stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)], -1)
+    return local_axes(latitude, longitude)[::-1]
 
 
 def _above(normal: Floats, height: Floats | float) -> Floats:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from launchcola.earth.frames import Frame, orbit_axes, rotation
+from launchcola.ephemeris.geometry import ground_velocity
 from launchcola.ephemeris.model import CovarianceTable, Ephemeris
-from launchcola.ephemeris.motion import spin_velocity
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
 
@@ -95,7 +95,7 @@ def _in_rtn(ephemeris: Ephemeris, table: CovarianceTable) -> tuple[Floats, Float
     if table.frame is None and not along_velocity:
         return time_s, matrices
     position, velocity = ephemeris.states(time_s)
-    velocity += spin_velocity(position) * ephemeris.frame.rotates
+    velocity += ground_velocity(position) * ephemeris.frame.rotates
     known = np.linalg.norm(np.cross(position, velocity), axis=1) > 0
     time_s, matrices, velocity = time_s[known], matrices[known], velocity[known]
     turn = orbit_axes(position[known], velocity)

@@ -15,6 +15,7 @@ class OrbitShape:
 
     perigee_km: float
     apogee_km: float
+    eccentricity: float
     inclination: float
     period_s: float
 
@@ -24,11 +25,13 @@ class OrbitShape:
         speed_squared = inertial_velocity_km_s @ inertial_velocity_km_s
         inverse_axis = 2 / np.linalg.norm(position_km) - speed_squared / MU_KM3_S2
         latus = momentum @ momentum / MU_KM3_S2
-        perigee = latus / (1 + np.sqrt(max(1 - latus * inverse_axis, 0.0)))
+        eccentricity = float(np.sqrt(max(1 - latus * inverse_axis, 0.0)))
+        perigee = latus / (1 + eccentricity)
         axis = 1 / inverse_axis if inverse_axis > 0 else np.inf
         return cls(
             float(perigee - EQUATORIAL_RADIUS_KM),
             float(2 * axis - perigee - EQUATORIAL_RADIUS_KM),
+            eccentricity,
             float(np.arctan2(np.hypot(*momentum[:2]), momentum[2])),
             period_s(axis),
         )

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import erfa
 import numpy as np
 
-from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM, FLATTENING, SPIN_RAD_S
+from launchcola.earth.constants import DAY_S, SPIN_RAD_S
 from launchcola.earth.frames import Frame, rotation
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.atmosphere import density_kg_m3
+from launchcola.ephemeris.geometry import ground_velocity, height_km, lengths
 from launchcola.ephemeris.gravity import MAX_DEGREE, gravity_km_s2
 from launchcola.ephemeris.model import Segment
 from launchcola.errors import InputError
@@ -19,8 +20,6 @@ MU_SUN_KM3_S2 = 1.32712440018e11
 MU_MOON_KM3_S2 = 4902.800066
 _AU_KM = erfa.DAU / 1000
 _SKY_STEP_S = DAY_S / 4
-# A vector times this is the Earth's spin crossed with it.
-_SPIN = SPIN_RAD_S * np.array([[0.0, 1, 0], [-1, 0, 0], [0, 0, 0]])
 
 Acceleration = Callable[[Floats, Floats], Floats]
 
@@ -96,20 +95,6 @@ class Dynamics:
 def spin_matrices(time_s: Floats) -> Floats:
     """Matrices (n, 3, 3) from the Earth's axes at time zero to its axes at `time_s`."""
     return np.asarray(erfa.ufunc.rz(SPIN_RAD_S * time_s, np.eye(3)))
-
-
-def ground_velocity(position_km: Floats) -> Floats:
-    """The inertial velocity of points (..., 3) that turn with the Earth."""
-    return position_km @ _SPIN
-
-
-def height_km(position_km: Floats) -> Floats:
-    """Above the ellipsoid, in any axes whose z is the pole."""
-    return np.asarray(erfa.ufunc.gc2gde(EQUATORIAL_RADIUS_KM, FLATTENING, position_km)[2])
-
-
-def lengths(vectors: Floats) -> Floats:
-    return np.asarray(np.sqrt(np.einsum("...i,...i->...", vectors, vectors)))
 
 
 def _pull(mu_km3_s2: float, towards_km: Floats) -> Floats:

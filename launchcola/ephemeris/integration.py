@@ -11,7 +11,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from launchcola.earth.constants import MU_KM3_S2
-from launchcola.ephemeris.forces import Dynamics, lengths
+from launchcola.ephemeris.forces import Dynamics
+from launchcola.ephemeris.geometry import lengths
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
 

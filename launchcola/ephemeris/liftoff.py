@@ -5,8 +5,8 @@ import numpy as np
 from launchcola.earth.dates import parse_date
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.draft import Draft
+from launchcola.ephemeris.geometry import height_km
 from launchcola.ephemeris.model import Segment
-from launchcola.ephemeris.motion import height_km
 from launchcola.ephemeris.physics import FLYING_KM, GROUND_KM
 from launchcola.ephemeris.segments import SAME_TIME_S, clip
 from launchcola.numerics.intervals import Interval

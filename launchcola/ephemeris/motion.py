@@ -4,41 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from launchcola.earth.constants import (
-    EQUATORIAL_RADIUS_KM,
-    J2,
-    MU_KM3_S2,
-    SPIN_RAD_S,
-)
-from launchcola.earth.geodesy import to_geodetic
+from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, J2, MU_KM3_S2
 from launchcola.ephemeris.draft import Rows
+from launchcola.ephemeris.geometry import ground_velocity, lengths
 from launchcola.numerics.arrays import Floats, Mask
 
 # Steps that turn through more than this many radians are too coarse to judge.
 _MAX_TURN = 0.6
 
 
-def spin_velocity(position_km: Floats) -> Floats:
-    """The velocity that the Earth's spin gives to points fixed on it."""
-    return np.cross([0.0, 0.0, SPIN_RAD_S], position_km)
-
-
-def height_km(position_km: Floats) -> Floats:
-    """Height above the ellipsoid. An inertial frame's tilt moves it by under 0.2 km."""
-    return to_geodetic(position_km)[2]
-
-
-def size(vectors: Floats) -> Floats:
-    return np.asarray(np.linalg.norm(vectors, axis=-1))
-
-
 def _free_fall(position: Floats, velocity: Floats, rotates: bool) -> Floats:
     """The acceleration of a coasting body, with J2."""
-    radius = size(position)[:, None]
+    radius = lengths(position)[:, None]
     bulge = 1.5 * J2 * (EQUATORIAL_RADIUS_KM / radius) ** 2
     shape = np.array([1.0, 1.0, 3.0]) - 5 * (position[:, 2:] / radius) ** 2
     gravity = -MU_KM3_S2 * position / radius**3 * (1 + bulge * shape)
-    return gravity - spin_velocity(2 * velocity + spin_velocity(position)) * rotates
+    return gravity - ground_velocity(2 * velocity + ground_velocity(position)) * rotates
 
 
 @dataclass(frozen=True)
@@ -69,8 +50,8 @@ class Steps:
 
     @property
     def fine(self) -> Mask:
-        radius = size(self.position).min(axis=0)
-        rate = np.maximum(size(self.chord) / radius, np.sqrt(MU_KM3_S2 / radius**3))
+        radius = lengths(self.position).min(axis=0)
+        rate = np.maximum(lengths(self.chord) / radius, np.sqrt(MU_KM3_S2 / radius**3))
         return np.asarray(rate * self.duration[:, 0] < _MAX_TURN)
 
     def end_falls(self, rotates: bool) -> list[Floats]:
@@ -82,10 +63,10 @@ class Steps:
         position = self.position.mean(axis=0) - self.duration * change / 8
         velocity = 1.5 * self.chord - self.velocity.mean(axis=0) / 2
         fall = sum(self.end_falls(rotates)) + 4 * _free_fall(position, velocity, rotates)
-        return size(change / self.duration - fall / 6)
+        return lengths(change / self.duration - fall / 6)
 
     def coasting(self, rotates: bool) -> int:
-        gravity = MU_KM3_S2 / size(self.position[0]) ** 2
+        gravity = MU_KM3_S2 / lengths(self.position[0]) ** 2
         return int((self.fine & (self.thrust(rotates) < 0.01 * gravity)).sum())
 
     def slip(self, rotates: bool) -> tuple[Floats, Floats]:
@@ -93,5 +74,5 @@ class Steps:
         start, end = self.end_falls(rotates)
         mean = self.velocity.mean(axis=0) - self.duration * (end - start) / 12
         change = self.velocity[1] - self.velocity[0]
-        burn = size(change - self.duration * (start + end) / 2)
-        return size(mean - self.chord), 0.005 + 0.002 * size(self.chord) + 0.15 * burn
+        burn = lengths(change - self.duration * (start + end) / 2)
+        return lengths(mean - self.chord), 0.005 + 0.002 * lengths(self.chord) + 0.15 * burn

@@ -4,16 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from launchcola.earth.constants import (
-    MU_KM3_S2,
-    POLAR_RADIUS_KM,
-)
+from launchcola.earth.constants import MU_KM3_S2, POLAR_RADIUS_KM
 from launchcola.earth.frames import Frame
 from launchcola.earth.geodesy import from_geodetic, to_geodetic
 from launchcola.ephemeris.accuracy import two_figures
 from launchcola.ephemeris.draft import Draft, Rows
 from launchcola.ephemeris.formats.units import LENGTHS
-from launchcola.ephemeris.motion import Steps, height_km, size, spin_velocity
+from launchcola.ephemeris.geometry import ground_velocity, height_km, lengths
+from launchcola.ephemeris.motion import Steps
 from launchcola.ephemeris.polynomials import derive_velocity
 from launchcola.numerics.arrays import Floats, Mask
 
@@ -87,7 +85,7 @@ def _units_remedy(draft: Draft, unit: str | None) -> str:
 
 
 def _check_distance(draft: Draft, rows: Rows) -> None:
-    radius = size(rows.position_km)
+    radius = lengths(rows.position_km)
     odd = np.flatnonzero((radius < _LOWEST_KM) | (radius > _FARTHEST_KM))
     if not odd.size:
         return
@@ -116,9 +114,9 @@ def _check_velocity(draft: Draft, steps: Steps, frame: Frame) -> None:
     wrong = slipping(steps.velocity)
     if not wrong.any() or wrong.mean() < 0.25:
         return
-    spin = spin_velocity(steps.position)
-    speed = size(steps.velocity.mean(axis=0))[fine][wrong]
-    ratio = float(np.median(speed / np.maximum(size(steps.chord)[fine][wrong], 1e-9)))
+    spin = ground_velocity(steps.position)
+    speed = lengths(steps.velocity.mean(axis=0))[fine][wrong]
+    ratio = float(np.median(speed / np.maximum(lengths(steps.chord)[fine][wrong], 1e-9)))
     if slipping(steps.velocity + (-spin if frame.rotates else spin)).mean() < wrong.mean() / 4:
         kinds = ("inertial", "Earth-fixed") if frame.rotates else ("Earth-fixed", "inertial")
         cause = "the velocities are {}, but the positions are {}.".format(*kinds)
@@ -145,14 +143,14 @@ def _check_pad(draft: Draft, rows: Rows, frame: Frame) -> None:
     """A vehicle on the pad is at the Earth's surface and turns with it."""
     assert rows.velocity_km_s is not None
     position, velocity = rows.position_km[0], rows.velocity_km_s[0]
-    spin = spin_velocity(position)
+    spin = ground_velocity(position)
     if abs(height_km(position)) < GROUND_KM:
         level = velocity - position * (velocity @ position) / (position @ position)
-        if size(spin) > 0.1 and size(level - spin * frame.rotates) < 0.05 * size(spin):
+        if lengths(spin) > 0.1 and lengths(level - spin * frame.rotates) < 0.05 * lengths(spin):
             how = "moves east at the speed of" if frame.rotates else "does not share in"
             _doubt_frame(draft, frame, f"on the ground the vehicle {how} the Earth's spin")
         return
-    over_ground = size(velocity - spin * (not frame.rotates))
+    over_ground = lengths(velocity - spin * (not frame.rotates))
     for unit, factor in _other_units(draft).items():
         if abs(height_km(position * factor)) < GROUND_KM and over_ground * factor < 0.3:
             draft.doubt(
@@ -206,14 +204,14 @@ def _check_geodetic(draft: Draft, paced: list[Rows], steps: Steps, unit_km: floa
 def _check_each_step(draft: Draft, rows: Rows, frame: Frame) -> None:
     duration = np.diff(rows.time_s)
     chord = np.diff(rows.position_km, axis=0) / duration[:, None]
-    speed = size(chord + spin_velocity(rows.position_km[1:]) * frame.rotates)
+    speed = lengths(chord + ground_velocity(rows.position_km[1:]) * frame.rotates)
     limit = _FASTEST_KM_S + _JUMP_KM / duration
     if rows.velocity_km_s is not None:
-        stated = rows.velocity_km_s + spin_velocity(rows.position_km) * frame.rotates
-        if (fast := np.flatnonzero(size(stated) > _FASTEST_KM_S)).size:
-            return _doubt_speed(draft, size(stated)[fast[0]], rows.line(fast[0]))
+        stated = rows.velocity_km_s + ground_velocity(rows.position_km) * frame.rotates
+        if (fast := np.flatnonzero(lengths(stated) > _FASTEST_KM_S)).size:
+            return _doubt_speed(draft, lengths(stated)[fast[0]], rows.line(fast[0]))
         _check_jumps(draft, rows, frame)
-    elif (fast := np.flatnonzero((speed > limit) & (size(chord) > limit))).size:
+    elif (fast := np.flatnonzero((speed > limit) & (lengths(chord) > limit))).size:
         _doubt_speed(draft, speed[fast[0]], rows.line(fast[0] + 1))
 
 
@@ -232,7 +230,7 @@ def _check_jumps(draft: Draft, rows: Rows, frame: Frame) -> None:
     # An impulse late or early in a step slips by half its size, where `allowed` grants 0.15.
     excess_km = np.where(steps.fine, (slip - 4 * allowed) * steps.duration[:, 0], 0.0)
     far = np.pad(excess_km > _JUMP_KM, 1, constant_values=True)
-    wild = excess_km > _WILD_SHARE * size(steps.position).min(axis=0)
+    wild = excess_km > _WILD_SHARE * lengths(steps.position).min(axis=0)
     # One wrong velocity looks like an impulse that the next step takes back.
     change = steps.velocity[1] - steps.velocity[0]
     kicked = steps.fine & ((slip - 2 * allowed) * steps.duration[:, 0] > _SLIP_KM)
@@ -253,7 +251,7 @@ def _check_jumps(draft: Draft, rows: Rows, frame: Frame) -> None:
 
 def _check_thrust(draft: Draft, steps: Steps, frame: Frame) -> None:
     thrust = steps.thrust(frame.rotates)
-    gravity = MU_KM3_S2 / size(steps.position[0]) ** 2
+    gravity = MU_KM3_S2 / lengths(steps.position[0]) ** 2
     powered = steps.fine & (height_km(steps.position[0]) > _AIR_KM) & (thrust > 0.05 * gravity)
     total = float((thrust * steps.duration[:, 0])[powered].sum())
     if total > _MOST_THRUST_KM_S:

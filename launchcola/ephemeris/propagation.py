@@ -9,15 +9,8 @@ from numpy.typing import ArrayLike
 from launchcola.earth.constants import DAY_S
 from launchcola.earth.frames import Frame, rotate, transform
 from launchcola.earth.time import Epoch
-from launchcola.ephemeris.forces import (
-    DEFAULT_FORCES,
-    Dynamics,
-    Forces,
-    ground_velocity,
-    height_km,
-    lengths,
-    spin_matrices,
-)
+from launchcola.ephemeris.forces import DEFAULT_FORCES, Dynamics, Forces, spin_matrices
+from launchcola.ephemeris.geometry import ground_velocity, height_km, lengths
 from launchcola.ephemeris.integration import Arc, integrate
 from launchcola.ephemeris.model import Ephemeris, Segment
 from launchcola.errors import InputError

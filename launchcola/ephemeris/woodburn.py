@@ -4,7 +4,7 @@ from math import radians
 
 from launchcola.ephemeris.climb import Cutoff, climb
 from launchcola.ephemeris.elements import state_from_elements
-from launchcola.ephemeris.forces import ground_velocity
+from launchcola.ephemeris.geometry import ground_velocity
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.ephemeris.propagation import extend
 from launchcola.ephemeris.sites import SITES

@@ -8,8 +8,10 @@ import re
 from datetime import date
 from typing import NamedTuple
 
+from launchcola.earth.dates import full_year
+from launchcola.earth.time import mjd_of
+
 ALPHA5 = "0123456789ABCDEFGHJKLMNPQRSTUVWXYZ"
-_MJD_ZERO = date(1858, 11, 17).toordinal()
 
 _NUMBER = r"(?:[A-HJ-NP-Z]\d{4}|\d{1,9})"
 _POWER = r"[+-]?\d{5}[+-]\d\d?"
@@ -68,13 +70,13 @@ class SecondLine(NamedTuple):
 
 def read_first(line: str) -> FirstLine:
     number, launch, epoch, ndot, nddot, bstar, model = _fields(_checked(line))
-    year, day = _full_year(int(epoch[:2])), int(epoch[2:5])
+    year, day = full_year(int(epoch[:2])), int(epoch[2:5])
     if day > 366:
         raise LineError(f"the epoch cannot be on day {day} of a year")
     return FirstLine(
         _object_id(number),
         designator(launch or ""),
-        date(year, 1, 1).toordinal() - _MJD_ZERO + day - 1,
+        mjd_of(date(year, 1, 1)) + day - 1,
         float(epoch[5:]),
         float(ndot),
         _power(nddot),
@@ -112,7 +114,7 @@ def designator(field: str) -> str:
     found = _DESIGNATOR.fullmatch(field.strip())
     if not found:
         return field.strip()
-    return f"{_full_year(int(found[1]))}-{found[2].replace(' ', '0')}{found[3]}"
+    return f"{full_year(int(found[1]))}-{found[2].replace(' ', '0')}{found[3]}"
 
 
 def model_fault(ephemeris_type: str) -> str | None:
@@ -191,7 +193,3 @@ def _power(field: str) -> float:
     """`-11606-4` is -0.11606e-4."""
     digits = field.lstrip("+-")
     return float(f"{'-' * field.startswith('-')}0.{digits[:5]}e{digits[5:]}")
-
-
-def _full_year(year: int) -> int:
-    return year + (1900 if year >= 57 else 2000)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from launchcola.earth.geodesy import from_geodetic
+from launchcola.earth.geodesy import from_geodetic, local_axes
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats, Ints
 
+SEA_LEVEL_WARNING = "heights above sea level were taken as above the ellipsoid: up to 0.11 km off."
 _NUDGE_S = 0.05
 
 
@@ -26,7 +27,7 @@ def check_angles(place: Floats, lines: Sequence[int] | Ints) -> None:
 def place_position(place: Floats, *, geocentric: bool = False) -> Floats:
     """The third column is height above the ellipsoid, or if `geocentric` the radius."""
     if geocentric:
-        return np.asarray(local_axes(place)[:, 2] * place[:, 2:])
+        return np.asarray(local_axes(place[:, 0], place[:, 1])[:, 2] * place[:, 2:])
     return from_geodetic(place[:, 0], place[:, 1], place[:, 2])
 
 
@@ -37,12 +38,3 @@ def place_velocity(place: Floats, rates: Floats, *, geocentric: bool = False) ->
         for nudge in (_NUDGE_S, -_NUDGE_S)
     )
     return (ahead - behind) / (2 * _NUDGE_S)
-
-
-def local_axes(place: Floats) -> Floats:
-    """Matrices (n, 3, 3) whose rows are east, north and up."""
-    latitude, longitude = place[:, 0], place[:, 1]
-    east = np.column_stack([-np.sin(longitude), np.cos(longitude), np.zeros(len(place))])
-    level = np.cos(latitude)
-    up = np.column_stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)])
-    return np.stack([east, np.cross(up, east), up], axis=1)

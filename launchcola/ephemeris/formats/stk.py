@@ -8,11 +8,16 @@ import numpy as np
 from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM
 from launchcola.earth.frames import Frame
 from launchcola.earth.time import MJD_TO_JD, Epoch
-from launchcola.earth.timescales import from_days, read_dates, time_scale
+from launchcola.earth.timescales import from_mjd, read_dates, time_scale
 from launchcola.ephemeris.covariance import covariance_table, from_triangle
 from launchcola.ephemeris.draft import Draft, Rows
 from launchcola.ephemeris.formats.frozen import thaw_covariance, thaw_rows
-from launchcola.ephemeris.formats.geographic import check_angles, place_position, place_velocity
+from launchcola.ephemeris.formats.geographic import (
+    SEA_LEVEL_WARNING,
+    check_angles,
+    place_position,
+    place_velocity,
+)
 from launchcola.ephemeris.formats.numbers import column_numbers, row_numbers
 from launchcola.ephemeris.formats.oem_blocks import check_centre
 from launchcola.ephemeris.formats.stk_sections import (
@@ -24,7 +29,7 @@ from launchcola.ephemeris.formats.stk_sections import (
     setting,
 )
 from launchcola.ephemeris.formats.units import LENGTHS, parse_units
-from launchcola.ephemeris.motion import height_km
+from launchcola.ephemeris.geometry import height_km
 from launchcola.ephemeris.physics import FLYING_KM
 from launchcola.ephemeris.segments import MAX_SEGMENTS
 from launchcola.errors import InputError
@@ -112,8 +117,7 @@ def _times(draft: Draft, sections: Sections, stamps: list[str], lines: list[int]
         draft.elapsed = True
         return column_numbers(stamps, lines, "the time") * _COUNTED[form]
     if form in _JULIAN:
-        day, share = np.divmod(column_numbers(stamps, lines, "the time") - _JULIAN[form], 1.0)
-        first, time_s = from_days(day, share * DAY_S, "UTC")
+        first, time_s = from_mjd(column_numbers(stamps, lines, "the time") - _JULIAN[form], "UTC")
     elif form in _DATED:
         first, time_s = read_dates(stamps, lines, _DATED[form][0])
     else:
@@ -154,7 +158,7 @@ def _read_states(draft: Draft, sections: Sections, unit_km: float) -> Rows:
             velocity = place_velocity(position, velocity, geocentric=form[1] == "llr")
         position = place_position(position, geocentric=form[1] == "llr")
     if form[1] == "msllla":
-        draft.warn("heights above sea level were taken as above the ellipsoid: up to 0.11 km off.")
+        draft.warn(SEA_LEVEL_WARNING)
     return Rows(time_s, position, velocity, np.array(section.lines))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from launchcola.earth.dates import parse_date
 from launchcola.earth.frames import Frame
+from launchcola.earth.geodesy import local_axes
 from launchcola.ephemeris.draft import Draft, Rows
 from launchcola.ephemeris.formats.cells import Cells, read_cells
 from launchcola.ephemeris.formats.columns import (
@@ -19,7 +20,7 @@ from launchcola.ephemeris.formats.columns import (
     find_triple,
     only,
 )
-from launchcola.ephemeris.formats.geographic import check_angles, local_axes, place_position
+from launchcola.ephemeris.formats.geographic import SEA_LEVEL_WARNING, check_angles, place_position
 from launchcola.ephemeris.formats.layout import Layout, find_layout
 from launchcola.ephemeris.formats.table_covariance import covariance_columns, read_covariance
 from launchcola.ephemeris.formats.table_times import read_times
@@ -218,7 +219,7 @@ def _states(
     velocity = cells.stack(velocities, cells.factor(last, None)) if velocities else None
     if velocity is not None and velocities[1].role == "vn":
         velocity[:, 2] *= -1 if velocities[2].role == "vd" else 1
-        velocity = np.einsum("ni,nij->nj", velocity, local_axes(place))
+        velocity = np.einsum("ni,nij->nj", velocity, local_axes(place[:, 0], place[:, 1]))
     return place_position(place), velocity
 
 
@@ -233,5 +234,5 @@ def _place(draft: Draft, cells: Cells, columns: list[Column]) -> Floats:
             "Pass --units rad or --units deg.",
         )
     if columns[2].role == "msl":
-        draft.warn("heights above sea level were taken as above the ellipsoid: up to 0.11 km off.")
+        draft.warn(SEA_LEVEL_WARNING)
     return place

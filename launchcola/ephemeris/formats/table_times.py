@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from launchcola.earth.constants import DAY_S
 from launchcola.earth.dates import looks_like_date, parse_elapsed
 from launchcola.earth.time import MJD_TO_JD, Epoch
-from launchcola.earth.timescales import from_days, read_dates, time_scale
+from launchcola.earth.timescales import from_mjd, read_dates, time_scale
 from launchcola.ephemeris.draft import Draft
 from launchcola.ephemeris.formats.cells import Cells
 from launchcola.ephemeris.formats.columns import TIMES, Column
@@ -70,8 +69,7 @@ def _dated(
     if scale != "UTC":
         draft.notes.append(f"The dates are in {scale}.")
     if column in cells.numbers:
-        day, share = np.divmod(cells.numbers[column] - MJD_TO_JD * (column.role == "jd"), 1.0)
-        return from_days(day, share * DAY_S, scale)
+        return from_mjd(cells.numbers[column] - MJD_TO_JD * (column.role == "jd"), scale)
     texts = cells.texts[column]
     if clock:
         texts = [f"{day} {time}" for day, time in zip(texts, cells.texts[clock], strict=True)]
