@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from launchcola.cli import catalog_options as shared
-from launchcola.cli import trajectory_options as reading
+from launchcola.cli.trajectory_options import with_reading_options
 from launchcola.cli.window_options import option
 from launchcola.cli.work_options import Scheduler, Workers
 from launchcola.earth.time import Epoch, parse_duration
+from launchcola.ephemeris.options import TrajectoryOptions
 from launchcola.errors import InputError
 from launchcola.report.screening_files import (
     DEFAULT_FORMATS,
@@ -23,7 +24,7 @@ _USUAL_FORMATS = ",".join(DEFAULT_FORMATS)
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(screen)
+    app.command()(with_reading_options(screen))
 
 
 def screen(
@@ -100,16 +101,8 @@ def screen(
     ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
-    frame: reading.FrameOption = None,
-    liftoff: reading.LiftoffOption = None,
-    units: reading.UnitsOption = None,
-    columns: reading.ColumnsOption = None,
-    time_scale: reading.TimeScaleOption = None,
-    date_order: reading.DateOrderOption = None,
-    covariance_frame: reading.CovarianceFrameOption = None,
-    sheet: reading.SheetOption = None,
-    ignore_velocity: reading.IgnoreVelocityOption = False,
-    lenient: reading.LenientOption = False,
+    *,
+    options: TrajectoryOptions,
 ) -> None:
     """Find the close approaches of satellites to the catalogue, or to one another.
 
@@ -154,10 +147,6 @@ def screen(
         radius_m=radius_m,
         rules=rules,
         ballistic_kg_m2=ballistic,
-        reading=reading.trajectory_options(
-            *(frame, liftoff, units, columns, time_scale, date_order, covariance_frame, sheet),
-            ignore_velocity=ignore_velocity,
-            lenient=lenient,
-        ),
+        reading=options,
     )
     run(request, out, chosen, max_cdms, workers, scheduler)

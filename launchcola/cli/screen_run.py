@@ -65,7 +65,11 @@ class Request:
 
     @property
     def forces(self) -> Forces:
-        return DEFAULT_FORCES if self.ballistic_kg_m2 is None else Forces(self.ballistic_kg_m2)
+        return (
+            DEFAULT_FORCES
+            if self.ballistic_kg_m2 is None
+            else Forces(ballistic_kg_m2=self.ballistic_kg_m2)
+        )
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from launchcola.earth.time import Epoch
 from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord
 from launchcola.files.writing import atomic_file
-from launchcola.mission.layout import RESULT_FILE
+from launchcola.mission.layout import RESULT_FILE, holds_screening
 from launchcola.mission.records import encode
 from launchcola.mission.result import CatalogRecord
 from launchcola.mission.store import check_writable
@@ -26,7 +26,6 @@ from launchcola.version import __version__
 FORMAT_VERSION = 1
 MESSAGE_FOLDER = "cdm"
 
-_HEAD = re.compile(rb'\{\s*"format_version":\s*\d+,\s*"kind":\s*"screen"')
 _REPORT = re.compile(r"approaches\.(csv|png|svg)|unscreened\.csv")
 _MESSAGE = re.compile(r"((body)?\d+_){2}\d{8}T[\d.]+Z\.(cdm|xml)")
 _compact = json.JSONEncoder(allow_nan=False).encode
@@ -87,13 +86,7 @@ def record_screening(
 def check_destination(directory: Path) -> None:
     """A screening replaces only another screening: `check` may be relying on a launch result."""
     check_writable(directory)
-    path = directory / RESULT_FILE
-    try:
-        with path.open("rb") as file:
-            replaceable = bool(_HEAD.match(file.read(200)))
-    except OSError:
-        replaceable = not path.exists()
-    if not replaceable:
+    if (directory / RESULT_FILE).exists() and not holds_screening(directory):
         raise InputError(
             f"this holds a {RESULT_FILE} that is not a screening's, so it was left alone.",
             "Give --out another directory.",
@@ -104,8 +97,9 @@ def check_destination(directory: Path) -> None:
 def store_screening(
     result: ScreeningResult, directory: Path, write_reports: Callable[[Path], list[Path]]
 ) -> list[Path]:
-    """Replace any earlier screening. result.json goes first and comes last, so that a directory
-    that has one is never a mixture.
+    """Replace any earlier screening.
+
+    result.json goes first and comes last, so that a directory that has one is never a mixture.
     """
     check_destination(directory)
     if (directory / RESULT_FILE).exists():

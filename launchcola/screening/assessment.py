@@ -28,7 +28,7 @@ def assess(found: Encounters, catalog: Catalog, errors: CatalogUncertainty) -> t
     covariance = sum(axes[:, k].transpose(0, 2, 1) @ own_axes[k] @ axes[:, k] for k in (0, 1))
     distance_km = np.linalg.norm(found.position_km[:, 0], axis=1)
     period_s = 2 * np.pi * np.sqrt(distance_km**3 / MU_KM3_S2)
-    chance = collision_probability(miss, closing, covariance, radius_m / 1000, period_s)
+    chance = collision_probability(miss, closing, covariance, radius_m / 1000, period_s=period_s)
     known = np.column_stack([has_covariance(catalog, errors, r, found.tca_s) for r in found.rows.T])
     numbers = np.column_stack(
         [
