@@ -1,7 +1,7 @@
 """The catalogue, held as columns so that 500,000 objects load and travel cheaply."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import IntEnum
 from typing import Any
 
@@ -66,26 +66,35 @@ class Catalog:
     """Orbiting objects: one row of `objects` (dtype OBJECT), name and designator for each.
 
     An object in `ephemerides` follows that table, which has an epoch, and its elements are
-    ignored. `rejected` is whatever was in the files but could not be read.
+    ignored. `rejected` is whatever was in the files but could not be read, `sources` are the
+    files, and `synthetic` says that some object is made up. `read_catalog` and
+    `synthetic_catalog` make one.
     """
 
     objects: NDArray[Any]
     names: tuple[str, ...]
     designators: tuple[str, ...]
     ephemerides: Mapping[int, Ephemeris] = field(default_factory=dict)
+    _: KW_ONLY
     rejected: tuple[Unscreened, ...] = ()
     sources: tuple[InputRecord, ...] = ()
     warnings: tuple[str, ...] = ()
     synthetic: bool = False
+
+    def __post_init__(self) -> None:
+        if not len(self.objects) == len(self.names) == len(self.designators):
+            raise InputError("a catalogue needs a name and a designator for each object.")
 
     def __len__(self) -> int:
         return len(self.objects)
 
     @property
     def object_ids(self) -> Ints:
+        """The catalogue number in each row."""
         return np.asarray(self.objects["object_id"])
 
     def row_of(self, object_id: int) -> int:
+        """Where an object is in `objects`, `names` and `designators`."""
         rows = np.flatnonzero(self.object_ids == object_id)
         if not len(rows):
             raise InputError(
@@ -94,7 +103,7 @@ class Catalog:
         return int(rows[0])
 
     def take(self, rows: Ints | Mask) -> "Catalog":
-        """The objects in `rows`, without the record of what was rejected."""
+        """The objects in `rows`, by index or by mask. What was rejected stays on record."""
         picked = np.arange(len(self))[rows].tolist()
         objects = self.objects[rows]
         return replace(
@@ -103,5 +112,4 @@ class Catalog:
             names=tuple([self.names[row] for row in picked]),
             designators=tuple([self.designators[row] for row in picked]),
             ephemerides={n: e for n, e in self.ephemerides.items() if n in objects["object_id"]},
-            rejected=(),
         )

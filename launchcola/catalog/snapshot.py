@@ -63,8 +63,8 @@ def _restored(arrays: Mapping[str, np.ndarray], about: dict) -> Catalog:
         tuple(about["names"]),
         tuple(about["designators"]),
         {number: tables.from_arrays(part) for number, part in parts.items()},
-        tuple(Unscreened(*entry) for entry in about["rejected"]),
-        tuple(InputRecord(**source) for source in about["sources"]),
-        tuple(about["warnings"]),
-        about["synthetic"],
+        rejected=tuple(Unscreened(*entry) for entry in about["rejected"]),
+        sources=tuple(InputRecord(**source) for source in about["sources"]),
+        warnings=tuple(about["warnings"]),
+        synthetic=about["synthetic"],
     )

@@ -1,6 +1,7 @@
 """A made-up catalogue with the shells, debris belts and deep-space share of the real one."""
 
 from datetime import datetime
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,8 @@ def synthetic_catalog(
 
     The same arguments give the same catalogue. No object in it is real.
     """
+    if not (isinstance(count, Integral) and isinstance(seed, Integral)):
+        raise InputError("a synthetic catalogue's count and seed must be whole numbers.")
     if not len(STATIONS) <= count <= MAX_OBJECTS:
         raise InputError(
             f"a synthetic catalogue cannot have {count:,} objects.",

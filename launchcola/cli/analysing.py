@@ -86,7 +86,7 @@ def deliver(
     from rich.console import Console
 
     from launchcola.mission.store import publish
-    from launchcola.report.console import print_campaign, print_result
+    from launchcola.report.console import print_results
 
     def write(folder: Path) -> None:
         write_reports(results, scenario, folder, formats)
@@ -94,13 +94,7 @@ def deliver(
             write_text(folder / "changes.txt", "\n".join(changes))
 
     paths = publish(results, scenario, directory, write)
-    console = Console()
-    for result in results:
-        print_result(result, console)
-        print()
-    if len(results) > 1:
-        print_campaign(results, console)
-        print()
+    print_results(results, Console())
     return paths
 
 

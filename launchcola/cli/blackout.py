@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from launchcola.cli import trajectory_options as reading
 from launchcola.cli.analysing import (
     Formats,
     Out,
@@ -18,9 +17,11 @@ from launchcola.cli.analysing import (
     with_formats,
 )
 from launchcola.cli.catalog_options import Catalogs, Ephemerides, Satcat, ephemerides_from
+from launchcola.cli.trajectory_options import with_reading_options
 from launchcola.cli.window_options import Close, Duration, Target, option, window_from
 from launchcola.cli.work_options import Workers
 from launchcola.earth.time import Epoch, parse_duration
+from launchcola.ephemeris.options import TrajectoryOptions
 from launchcola.errors import InputError
 from launchcola.mission import plan
 
@@ -31,7 +32,7 @@ class FixedIn(StrEnum):
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(blackout)
+    app.command()(with_reading_options(blackout))
 
 
 def blackout(
@@ -105,16 +106,8 @@ def blackout(
     formats: Formats = None,
     out: Out = None,
     workers: Workers = None,
-    frame: reading.FrameOption = None,
-    liftoff: reading.LiftoffOption = None,
-    units: reading.UnitsOption = None,
-    columns: reading.ColumnsOption = None,
-    time_scale: reading.TimeScaleOption = None,
-    date_order: reading.DateOrderOption = None,
-    covariance_frame: reading.CovarianceFrameOption = None,
-    sheet: reading.SheetOption = None,
-    ignore_velocity: reading.IgnoreVelocityOption = False,
-    lenient: reading.LenientOption = False,
+    *,
+    options: TrajectoryOptions,
 ) -> None:
     """Find every lift-off time in a window that leads to a close approach.
 
@@ -133,11 +126,6 @@ def blackout(
         attempt = plan.Attempt(window, None if target is None else plan.time_in(window, target))
     with option("--resolution"):
         resolution_s = plan.parse_resolution(resolution)
-    options = reading.trajectory_options(
-        *(frame, liftoff, units, columns, time_scale, date_order, covariance_frame, sheet),
-        ignore_velocity=ignore_velocity,
-        lenient=lenient,
-    )
     sigmas = tuple(sorted(map(_sigmas, sigma or ()), key=lambda row: row.met_s))
     if [range_km, ellipsoid, rules].count(None) != 2:
         raise InputError(

@@ -1,15 +1,12 @@
 """`launchcola trajectory`: build, extend, show and convert trajectories."""
 
-import inspect
-from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from launchcola.cli import trajectory_options as reading
 from launchcola.cli.trajectory_build import build
+from launchcola.cli.trajectory_options import with_reading_options
 from launchcola.cli.trajectory_output import (
     Ballistic,
     Out,
@@ -28,7 +25,7 @@ def register(app: typer.Typer) -> None:
     group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
     group.command()(build)
     for command in (extend, show, convert):
-        group.command()(_with_reading_options(command))
+        group.command()(with_reading_options(command))
     app.add_typer(
         group,
         name="trajectory",
@@ -56,7 +53,6 @@ def extend(
     from launchcola.earth.time import parse_duration
     from launchcola.ephemeris import propagation
     from launchcola.ephemeris.reading import read_trajectory
-    from launchcola.ephemeris.thrust import thrust_warning
 
     refuse_overwriting(file, out)
     until_s, step_s = parse_duration(until), None if step is None else parse_duration(step)
@@ -68,8 +64,6 @@ def extend(
             source=str(file),
         )
     flight = propagation.extend(given, until_s, forces=forces_for(ballistic), step_s=step_s)
-    if warning := thrust_warning(given):
-        flight = replace(flight, warnings=(*flight.warnings, warning))
     save(flight, out, [f"Extended from {file.name}.", *flight.notes, *flight.warnings])
 
 
@@ -110,39 +104,10 @@ def convert(
 
     Example: launchcola trajectory convert stage2.e --to-frame ITRF --out stage2.csv
     """
-    from launchcola.earth.frames import Frame
     from launchcola.ephemeris.reading import read_trajectory
 
     refuse_overwriting(file, out)
     flight = read_trajectory(file, options)
     if to_frame is not None:
-        flight = flight.in_frame(Frame.named(to_frame))
+        flight = flight.in_frame(to_frame)
     save(flight, out, [f"Converted from {file.name}.", *flight.notes, *flight.warnings])
-
-
-def _reading_options(
-    frame: reading.FrameOption = None,
-    liftoff: reading.LiftoffOption = None,
-    units: reading.UnitsOption = None,
-    columns: reading.ColumnsOption = None,
-    time_scale: reading.TimeScaleOption = None,
-    date_order: reading.DateOrderOption = None,
-    covariance_frame: reading.CovarianceFrameOption = None,
-    sheet: reading.SheetOption = None,
-    ignore_velocity: reading.IgnoreVelocityOption = False,
-    lenient: reading.LenientOption = False,
-) -> None:
-    """The flags that stand for a command's `options`."""
-
-
-def _with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    flags = inspect.signature(_reading_options).parameters
-    *own, _options = inspect.signature(command).parameters.values()
-
-    def run(**given: Any) -> None:
-        options = reading.trajectory_options(**{name: given.pop(name) for name in flags})
-        command(**given, options=options)
-
-    vars(run)["__signature__"] = inspect.Signature([*own, *flags.values()])
-    run.__name__, run.__doc__ = command.__name__, command.__doc__
-    return run

@@ -80,7 +80,7 @@ def build(
         parse_duration(duration or "6h"),
         liftoff=liftoff,
         forces=forces_for(ballistic),
-        name=f"{name or out.stem} (synthetic)",
+        name=name or out.stem,
     )
     words = [word for key, value in given.items() if key != "out" for word in _typed(key, value)]
     command = shlex.join(["launchcola", "trajectory", "build", *words, "--out", out.name])
@@ -114,7 +114,6 @@ def _kind(given: dict[str, Any]) -> str:
 
 
 def _target(given: dict[str, Any]) -> "Target":
-    from launchcola.earth.frames import Frame
     from launchcola.earth.time import parse_duration
     from launchcola.ephemeris import targets
 
@@ -124,16 +123,20 @@ def _target(given: dict[str, Any]) -> "Target":
     met_s = parse_duration(given.get("insertion", f"{targets.TargetOrbit.cutoff_met_s}s"))
     if kind == "state":
         state = _numbers(given["state"], 6, "--state takes six numbers: x,y,z,vx,vy,vz.")
-        return targets.Insertion(
-            met_s, state[:3], state[3:], Frame.named(given.get("frame", "ITRF"))
-        )
+        return targets.Insertion(met_s, state[:3], state[3:], frame=given.get("frame", "ITRF"))
     heights = given["perigee"], given.get("apogee", given["perigee"])
     if given["inclination"].lower() == "sso":
         inclination = targets.sun_synchronous_inclination_deg(*heights)
     else:
         (inclination,) = _numbers(given["inclination"], 1, "--inclination takes degrees, or sso.")
     heading: Any = given["heading"].lower() if "heading" in given else None
-    return targets.TargetOrbit(*heights, inclination, heading, given.get("perigee_argument"), met_s)
+    return targets.TargetOrbit(
+        *heights,
+        inclination,
+        heading=heading,
+        argument_of_perigee_deg=given.get("perigee_argument"),
+        cutoff_met_s=met_s,
+    )
 
 
 def _numbers(text: str, count: int, remedy: str) -> list[float]:

@@ -1,96 +1,58 @@
-"""The options of every command that reads a trajectory or ephemeris.
+"""The options of every command that reads a trajectory or ephemeris."""
 
-Each type goes on the parameter that has the name of its TrajectoryOptions field.
-"""
-
-from typing import Annotated
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Annotated, Any
 
 import typer
 
 from launchcola.ephemeris.options import TrajectoryOptions
 
-FrameOption = Annotated[
-    str | None,
-    typer.Option(
-        "--frame",
-        metavar="NAME",
-        help="Frame of a table that names none: ITRF (default), EFG, TEME, GCRF, EME2000, MOD "
-        "or TOD.",
+# For each field of TrajectoryOptions, the name of its value (None for a flag) and its help.
+_HELP = {
+    "frame": (
+        "NAME",
+        "Frame of a table that names none: ITRF (default), EFG, TEME, GCRF, EME2000, MOD or TOD.",
     ),
-]
-LiftoffOption = Annotated[
-    str | None,
-    typer.Option(
-        "--liftoff",
-        metavar="UTC",
-        help="Nominal lift-off that the file was made for. By default, its first epoch.",
+    "liftoff": ("UTC", "Nominal lift-off that the file was made for. By default, its first epoch."),
+    "units": ("LIST", "Units of a table, such as m or ft,rad,min."),
+    "columns": (
+        "LIST",
+        "A table's columns in order (met,x,y,z,-,vx,vy,vz) or by header (x=Pos1,y=Pos2).",
     ),
-]
-UnitsOption = Annotated[
-    str | None,
-    typer.Option("--units", metavar="LIST", help="Units of a table, such as m or ft,rad,min."),
-]
-ColumnsOption = Annotated[
-    str | None,
-    typer.Option(
-        "--columns",
-        metavar="LIST",
-        help="A table's columns in order (met,x,y,z,-,vx,vy,vz) or by header (x=Pos1,y=Pos2).",
+    "time_scale": (
+        "NAME",
+        "Scale of a table's dates: UTC (default), TAI, GPS, TT, TDB, TCG, TCB or UT1.",
     ),
-]
-TimeScaleOption = Annotated[
-    str | None,
-    typer.Option(
-        "--time-scale",
-        metavar="NAME",
-        help="Scale of a table's dates: UTC (default), TAI, GPS, TT, TDB, TCG, TCB or UT1.",
+    "date_order": ("dmy|mdy", "How to read dates such as 01/02/2026."),
+    "covariance_frame": (
+        "NAME",
+        "Axes of a table's covariance columns: RTN (also UVW, RIC), TNW or a frame.",
     ),
-]
-DateOrderOption = Annotated[
-    str | None,
-    typer.Option("--date-order", metavar="dmy|mdy", help="How to read dates such as 01/02/2026."),
-]
-CovarianceFrameOption = Annotated[
-    str | None,
-    typer.Option(
-        "--covariance-frame",
-        metavar="NAME",
-        help="Axes of a table's covariance columns: RTN (also UVW, RIC), TNW or a frame.",
-    ),
-]
-SheetOption = Annotated[
-    str | None, typer.Option("--sheet", metavar="NAME", help="Worksheet of an .xlsx workbook.")
-]
-IgnoreVelocityOption = Annotated[
-    bool, typer.Option("--ignore-velocity", help="Derive velocities from the positions.")
-]
-LenientOption = Annotated[
-    bool,
-    typer.Option("--lenient", help="Warn of a failed physics check instead of refusing the file."),
-]
+    "sheet": ("NAME", "Worksheet of an .xlsx workbook."),
+    "ignore_velocity": (None, "Derive velocities from the positions."),
+    "lenient": (None, "Warn of a failed physics check instead of refusing the file."),
+}
 
 
-def trajectory_options(
-    frame: str | None = None,
-    liftoff: str | None = None,
-    units: str | None = None,
-    columns: str | None = None,
-    time_scale: str | None = None,
-    date_order: str | None = None,
-    covariance_frame: str | None = None,
-    sheet: str | None = None,
-    ignore_velocity: bool = False,
-    lenient: bool = False,
-) -> TrajectoryOptions:
-    return TrajectoryOptions(
-        frame=frame,
-        liftoff=liftoff,
-        units=units,
-        columns=columns,
-        time_scale=time_scale,
-        date_order=date_order.lower() if date_order else None,
-        covariance_frame=covariance_frame,
-        sheet=sheet,
-        ignore_velocity=ignore_velocity,
-        lenient=lenient,
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with a flag for each field of its last parameter, `options`."""
+    flags = [_flag(field.name, field.type, field.default) for field in fields(TrajectoryOptions)]
+    *own, _options = inspect.signature(command).parameters.values()
+
+    def run(**given: Any) -> None:
+        options = TrajectoryOptions(**{flag.name: given.pop(flag.name) for flag in flags})
+        command(**given, options=options)
+
+    vars(run)["__signature__"] = inspect.Signature([*own, *flags])
+    run.__name__, run.__doc__ = command.__name__, command.__doc__
+    return run
+
+
+def _flag(name: str, kind: Any, default: object) -> inspect.Parameter:
+    metavar, words = _HELP[name]
+    option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=words)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
     )

@@ -16,6 +16,8 @@ _NUTATION_STEP_S = 3600.0
 
 
 class Frame(StrEnum):
+    """An Earth-centred frame. An argument that takes one also takes a name that `named` knows."""
+
     ITRF = "ITRF"
     EFG = "EFG"  # Turns with the Earth, without polar motion.
     TEME = "TEME"
@@ -26,23 +28,27 @@ class Frame(StrEnum):
 
     @property
     def rotates(self) -> bool:
+        """Whether the frame is fixed to the Earth, so that a pad is at rest in it."""
         return self in (Frame.ITRF, Frame.EFG)
 
     @property
     def spin_rad_s(self) -> float:
+        """How fast the frame turns about the pole."""
         return SPIN_RAD_S if self.rotates else 0.0
 
     @classmethod
     def named(cls, name: str) -> "Frame":
         """The frame that goes by `name` in CCSDS, STK or common use."""
-        key = "".join(filter(str.isalnum, name)).upper()
+        key = "".join(filter(str.isalnum, str(name))).upper()
         if key.startswith("ITRF") and key[4:].isdigit():
             return cls.ITRF
         if key in cls.__members__:
             return cls[key]
         if key in _ALIASES:
             return _ALIASES[key]
-        raise InputError(f"the frame {name[:40]!r} is not known.", f"Use one of {', '.join(cls)}.")
+        raise InputError(
+            f"the frame {str(name)[:40]!r} is not known.", f"Use one of {', '.join(cls)}."
+        )
 
 
 _ALIASES = {

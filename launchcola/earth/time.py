@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, timedelta
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Literal
+from typing import Literal, overload
 
 from launchcola.errors import InputError
 
@@ -55,7 +55,11 @@ def tai_minus_utc(mjd: float) -> int:
 
 @dataclass(frozen=True, order=True)
 class Epoch:
-    """An instant, held as TAI nanoseconds from MJD 0 so that differences count leap seconds."""
+    """An instant, held as TAI nanoseconds from MJD 0 so that differences count leap seconds.
+
+    Make one with `of`, `parse` or `now`. Adding or subtracting seconds gives an Epoch, and the
+    difference of two is in seconds. `str` gives UTC in ISO 8601.
+    """
 
     tai_ns: int
 
@@ -74,9 +78,13 @@ class Epoch:
 
     @classmethod
     def of(cls, when: "Epoch | datetime | str") -> "Epoch":
-        """A datetime with no zone is taken as UTC."""
+        """From ISO 8601 text or a datetime. Either is UTC if it has no zone."""
         if isinstance(when, Epoch):
             return when
+        if not isinstance(when, datetime | str):
+            raise InputError(
+                f"{when!r:.60} is not a time.", "Give an Epoch, a datetime or ISO 8601 text."
+            )
         return cls.parse(when.isoformat() if isinstance(when, datetime) else when)
 
     @classmethod
@@ -86,13 +94,22 @@ class Epoch:
 
     @classmethod
     def now(cls) -> "Epoch":
+        """By the system's clock."""
         return cls.of(datetime.now(UTC))
 
     def __add__(self, seconds: float) -> "Epoch":
+        if not math.isfinite(seconds):
+            raise InputError(f"a time cannot be moved by {seconds} s.")
         return Epoch(self.tai_ns + round(seconds * _NS))
 
-    def __sub__(self, other: "Epoch") -> float:
-        return (self.tai_ns - other.tai_ns) / _NS
+    @overload
+    def __sub__(self, other: "Epoch") -> float: ...
+
+    @overload
+    def __sub__(self, other: float) -> "Epoch": ...
+
+    def __sub__(self, other: "Epoch | float") -> "float | Epoch":
+        return (self.tai_ns - other.tai_ns) / _NS if isinstance(other, Epoch) else self + -other
 
     def utc(self) -> tuple[int, float]:
         """The UTC day (MJD) and the seconds since its midnight: 86400 or more in a leap second."""

@@ -13,7 +13,7 @@ from launchcola.ephemeris.elements import OrbitShape, apsis_speed_km_s
 from launchcola.ephemeris.forces import DEFAULT_FORCES, Forces
 from launchcola.ephemeris.geometry import ground_velocity, lengths
 from launchcola.ephemeris.model import Ephemeris, Segment
-from launchcola.ephemeris.propagation import LONGEST_COAST_S, extend, joined, propagate
+from launchcola.ephemeris.propagation import LONGEST_COAST_S, coast_on, joined, propagate
 from launchcola.ephemeris.segments import clip
 from launchcola.ephemeris.sites import Site, find_site
 from launchcola.ephemeris.targets import (
@@ -43,11 +43,13 @@ def build_trajectory(
     *,
     liftoff: Epoch | datetime | str | None = None,
     forces: Forces = DEFAULT_FORCES,
-    name: str = "synthetic flight",
+    name: str = "flight",
 ) -> Ephemeris:
     """An Earth-fixed flight from rest on the pad at MET 0, until `duration_s` or re-entry.
 
-    A nominal `liftoff` brings in the Sun and Moon, and is needed for an inertial insertion state.
+    `site` is a name such as "kourou", or "LATITUDE,LONGITUDE[,HEIGHT_KM]" in degrees north and
+    east. A nominal `liftoff` brings in the Sun and Moon, and is needed for an inertial insertion
+    state. The flight is approximate, so its name ends in "(synthetic)", which reports heed.
     """
     site = find_site(site)
     epoch = None if liftoff is None else Epoch.of(liftoff)
@@ -57,10 +59,12 @@ def build_trajectory(
         powered = _launch(site, insertion_cutoff(site, target, forces, epoch), epoch)
     elif isinstance(target, Suborbital):
         powered = _launch(site, suborbital_cutoff(site, target, forces, epoch), epoch)
-    else:
+    elif isinstance(target, TargetOrbit):
         powered = _reach_orbit(site, target, forces, epoch)
+    else:
+        raise InputError("the target must be a TargetOrbit, a Suborbital or an Insertion.")
 
-    flight = extend(powered, duration_s, forces=forces)
+    flight = coast_on(powered, duration_s, forces=forces)
     warnings = flight.warnings
     if duration_s < powered.span.end_s:
         warnings += (
@@ -68,7 +72,9 @@ def build_trajectory(
             "it does not reach the target.",
         )
     notes = (APPROXIMATE, *powered.notes, f"Coasts use {forces.describe(epoch is not None)}.")
-    return replace(_until(flight, duration_s), name=name, notes=notes, warnings=warnings)
+    return replace(
+        _until(flight, duration_s), name=f"{name} (synthetic)", notes=notes, warnings=warnings
+    )
 
 
 def _launch(site: Site, cutoff: Cutoff, epoch: Epoch | None) -> Ephemeris:
@@ -117,7 +123,7 @@ def _revolution(flight: Ephemeris, forces: Forces, turns: float) -> tuple[Epheme
     rows, start_s = flight.segments[0], flight.span.end_s
     position = rows.position_km[-1]
     period_s = OrbitShape.of(position, rows.velocity_km_s[-1] + ground_velocity(position)).period_s
-    coasted = extend(flight, start_s + min(turns * period_s, LONGEST_COAST_S), forces=forces)
+    coasted = coast_on(flight, start_s + min(turns * period_s, LONGEST_COAST_S), forces=forces)
     if coasted.warnings:
         raise InputError(
             "the flight re-enters before it reaches the orbit.",

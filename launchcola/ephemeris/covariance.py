@@ -22,20 +22,28 @@ class VelocityAxesCovariance(CovarianceTable):
     """Covariance in TNW axes, along the velocity. A reader's result never holds one."""
 
 
-def covariance_table(time_s: Floats, matrices: Floats, axes: str) -> CovarianceTable:
-    """Covariance in the axes that a file names: RTN under any of its names, TNW or a frame."""
-    key = "".join(filter(str.isalnum, axes)).upper()
+def axes_named(name: str) -> str:
+    """RTN, TNW or a Frame, from any of their names."""
+    key = "".join(filter(str.isalnum, name)).upper()
     if key in _RTN_NAMES:
-        return CovarianceTable(time_s, matrices)
+        return "RTN"
     if key in _TNW_NAMES:
-        return VelocityAxesCovariance(time_s, matrices)
+        return "TNW"
     try:
-        return CovarianceTable(time_s, matrices, Frame.named(axes))
+        return Frame.named(name)
     except InputError:
         raise InputError(
-            f"the covariance frame {axes[:40]!r} is not supported.",
+            f"the covariance frame {name[:40]!r} is not supported.",
             f"Use RTN, TNW or one of {', '.join(Frame)}.",
         ) from None
+
+
+def covariance_table(time_s: Floats, matrices: Floats, axes: str) -> CovarianceTable:
+    """Covariance in the axes that a file names."""
+    named = axes_named(axes)
+    if isinstance(named, Frame):
+        return CovarianceTable(time_s, matrices, named)
+    return (VelocityAxesCovariance if named == "TNW" else CovarianceTable)(time_s, matrices)
 
 
 def from_triangle(values: Floats, *, upper: bool = False) -> Floats:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from launchcola.earth.dates import parse_date
 from launchcola.earth.frames import Frame
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.model import CovarianceTable
@@ -46,6 +47,7 @@ class Draft:
 
     `length_km` is the unit that Cartesian positions were taken to be in, and `height_unit_km`
     that of geodetic heights. `cubic` says that the file asks for cubic Hermite interpolation.
+    `stated_scale` is the time scale that a table's titles name, with its line.
     The remedies are the format's own, and `liftoff_caution` is its warning for when time zero
     is taken as lift-off.
     """
@@ -62,6 +64,7 @@ class Draft:
     length_km: float | None = 1.0
     height_unit_km: float | None = None
     cubic: bool = False
+    stated_scale: tuple[str, int] | None = None
     units_remedy: str = "Correct the file's units."
     frame_remedy: str = "Correct the frame that the file names."
     liftoff_caution: str = ""
@@ -80,6 +83,11 @@ class Draft:
                 cause, f"{remedy} If the file is right as it is, pass --lenient.", line
             )
         self.warn(cause, line)
+
+    @property
+    def given_liftoff(self) -> Epoch | None:
+        text = self.options.liftoff
+        return parse_date(text, self.options.date_order) if text else None
 
     def stated_frame(self, name: str, line: int | None = None) -> Frame:
         """The frame that the file names. An option may stand in only for a name we do not know."""

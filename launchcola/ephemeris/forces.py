@@ -1,7 +1,8 @@
 """What acts on a coasting body: the Earth's gravity, drag, the Sun and the Moon."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from numbers import Integral
 
 import erfa
 import numpy as np
@@ -26,12 +27,15 @@ Acceleration = Callable[[Floats, Floats], Floats]
 
 @dataclass(frozen=True)
 class Forces:
-    """`ballistic_kg_m2` is mass / (drag coefficient × area), or None for no drag.
+    """What acts on a coast.
 
-    `gravity_degree` 0 is a point mass. The Sun and Moon act only when the date is known.
+    `ballistic_kg_m2` is mass / (drag coefficient × area), or None for no drag.
+    `gravity_degree` is that of EGM96, up to 8; 0 is a point mass. The Sun and Moon act only when
+    the date is known.
     """
 
     ballistic_kg_m2: float | None = 100.0
+    _: KW_ONLY
     gravity_degree: int = MAX_DEGREE
     sun_and_moon: bool = True
 
@@ -41,10 +45,13 @@ class Forces:
                 f"a ballistic coefficient of {self.ballistic_kg_m2:g} kg/m² is not possible.",
                 "Give mass / (drag coefficient × area): 20 to 300 for most stages and satellites.",
             )
-        if self.gravity_degree not in range(MAX_DEGREE + 1):
+        if not (
+            isinstance(self.gravity_degree, Integral) and 0 <= self.gravity_degree <= MAX_DEGREE
+        ):
             raise InputError(f"the gravity field's degree must be from 0 to {MAX_DEGREE}.")
 
     def describe(self, dated: bool) -> str:
+        """In words, for a coast that has a date or has none."""
         degree = self.gravity_degree
         gravity = f"EGM96 gravity to degree {degree}" if degree > 1 else "point-mass gravity"
         drag = f"drag at {self.ballistic_kg_m2:g} kg/m2" if self.ballistic_kg_m2 else "no drag"

@@ -1,8 +1,9 @@
 """Which instant of a file is MET 0, and what lies before it."""
 
+import re
+
 import numpy as np
 
-from launchcola.earth.dates import parse_date
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.draft import Draft
 from launchcola.ephemeris.geometry import height_km
@@ -17,14 +18,19 @@ _LONG_HOLD_S = 25.0
 _LATEST_RISE_S = 600.0
 _LATE_START_S = 8 * 3600.0
 _LATEST_START_S = 1e7
+_TIME_OF_DAY = re.compile(r"\d:\d\d(?!\d)|\d{7}[T_ ]?\d{6}", re.IGNORECASE)
 _SAY_WHEN = "Give the nominal lift-off with --liftoff."
 
 
 def choose_liftoff(draft: Draft, segments: list[Segment]) -> tuple[Epoch | None, float]:
     """The nominal lift-off, if it has a date, and the file's time at it."""
     first = segments[0]
-    if draft.options.liftoff:
-        liftoff = parse_date(draft.options.liftoff, draft.options.date_order)
+    if liftoff := draft.given_liftoff:
+        if not _TIME_OF_DAY.search(draft.options.liftoff or ""):
+            raise draft.source.error(
+                f"the lift-off {draft.options.liftoff!r} has no time of day.",
+                "Write it like 2026-03-01T14:30:00Z.",
+            )
         draft.notes.append(f"The nominal lift-off is {liftoff}, as given.")
         return liftoff, 0.0 if draft.origin is None else liftoff - draft.origin
     if draft.origin is None:

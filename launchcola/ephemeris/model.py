@@ -1,8 +1,9 @@
 """The one table type that every trajectory and ephemeris format is read into."""
 
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from launchcola.earth.frames import Frame, transform
 from launchcola.earth.time import Epoch
@@ -37,10 +38,12 @@ class Segment:
 
     @property
     def span(self) -> Interval:
+        """From the first row to the last."""
         return Interval(float(self.time_s[0]), float(self.time_s[-1]))
 
-    def states(self, time_s: Floats) -> tuple[Floats, Floats]:
-        return hermite(self.time_s, self.position_km, self.velocity_km_s, time_s)
+    def states(self, time_s: ArrayLike) -> tuple[Floats, Floats]:
+        """Positions and velocities (n, 3). Outside the span the end cubics run on."""
+        return hermite(self.time_s, self.position_km, self.velocity_km_s, _times(time_s))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +63,15 @@ class Ephemeris:
     """A body's motion. Nothing is interpolated between segments, which are in time order.
 
     Times count from `epoch`. For a launch they are MET and `epoch` is the nominal lift-off,
-    which an Earth-fixed table need not have. `notes` say how the file was read; `warnings` are
-    for the result.
+    which an Earth-fixed table need not have. `frame` may be given by name, and `epoch` as text or
+    a datetime. `object_id` is a catalogue number and `source` the file. `notes` say how it was
+    read or made; `warnings` are for the result.
     """
 
     segments: tuple[Segment, ...]
     frame: Frame = Frame.ITRF
     epoch: Epoch | None = None
+    _: KW_ONLY
     covariance: CovarianceTable | None = None
     name: str = ""
     object_id: int | None = None
@@ -75,24 +80,32 @@ class Ephemeris:
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if not self.segments:
+        segments = (self.segments,) if isinstance(self.segments, Segment) else tuple(self.segments)
+        if not segments or not all(isinstance(segment, Segment) for segment in segments):
             raise InputError("an ephemeris needs at least one segment.")
+        object.__setattr__(self, "segments", tuple(sorted(segments, key=lambda s: s.time_s[0])))
+        object.__setattr__(self, "frame", Frame.named(self.frame))
+        if self.epoch is not None:
+            object.__setattr__(self, "epoch", Epoch.of(self.epoch))
 
     @property
     def span(self) -> Interval:
+        """From the first row to the last, with any gaps."""
         spans = [segment.span for segment in self.segments]
         return Interval(min(s.start_s for s in spans), max(s.end_s for s in spans))
 
-    def states(self, time_s: Floats) -> tuple[Floats, Floats]:
+    def states(self, time_s: ArrayLike) -> tuple[Floats, Floats]:
         """Positions and velocities (n, 3): NaN outside every segment, the later at a boundary."""
+        time_s = _times(time_s)
         position, velocity = np.full((2, len(time_s), 3), np.nan)
         for segment in self.segments:
             inside = (time_s >= segment.time_s[0]) & (time_s <= segment.time_s[-1])
             position[inside], velocity[inside] = segment.states(time_s[inside])
         return position, velocity
 
-    def in_frame(self, frame: Frame) -> "Ephemeris":
+    def in_frame(self, frame: Frame | str) -> "Ephemeris":
         """The same motion in another frame. The covariance keeps the frame that it names."""
+        frame = Frame.named(frame)
         if frame is self.frame:
             return self
         if self.epoch is None:
@@ -109,3 +122,7 @@ class Ephemeris:
             for s in self.segments
         )
         return replace(self, segments=segments, frame=frame)
+
+
+def _times(time_s: ArrayLike) -> Floats:
+    return np.atleast_1d(np.asarray(time_s, dtype=np.float64))

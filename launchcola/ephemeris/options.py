@@ -1,16 +1,18 @@
 """What a user can say about a trajectory file that the file does not say itself."""
 
 from dataclasses import dataclass, fields
+from datetime import datetime
 
+from launchcola.earth.time import Epoch
 from launchcola.errors import InputError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class TrajectoryOptions:
     """How to read a trajectory or ephemeris. Every field is plain text, a flag or None.
 
     frame: the frame of a table that names none (ITRF by default).
-    liftoff: the nominal lift-off in UTC, which is MET 0.
+    liftoff: the nominal lift-off in UTC, which is MET 0. An Epoch or datetime is made text.
     units: units by kind, such as "m" or "ft,rad,min". They override a table's header.
     columns: every column in order, as "met,x,y,z,-,vx,vy,vz", or by header, as "x=Pos1,y=Pos2".
     time_scale: the scale of a table's dates (UTC by default).
@@ -33,9 +35,14 @@ class TrajectoryOptions:
     lenient: bool = False
 
     def __post_init__(self) -> None:
+        if isinstance(self.liftoff, Epoch | datetime):
+            object.__setattr__(self, "liftoff", Epoch.of(self.liftoff).iso())
         for field in fields(self):
             value = getattr(self, field.name)
             if field.default is None and not isinstance(value, str | None):
                 raise InputError(f"the trajectory option {field.name} must be text.")
+            if field.default is False and value not in (True, False):
+                raise InputError(f"the trajectory option {field.name} must be True or False.")
+        object.__setattr__(self, "date_order", self.date_order.lower() if self.date_order else None)
         if self.date_order not in (None, "dmy", "mdy"):
             raise InputError(f"{self.date_order!r} is not a date order.", "Use dmy or mdy.")

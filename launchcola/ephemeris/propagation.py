@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from launchcola.ephemeris.forces import DEFAULT_FORCES, Dynamics, Forces, spin_m
 from launchcola.ephemeris.geometry import ground_velocity, height_km, lengths
 from launchcola.ephemeris.integration import Arc, integrate
 from launchcola.ephemeris.model import Ephemeris, Segment
+from launchcola.ephemeris.thrust import thrust_warning
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats, Mask
 
@@ -31,8 +33,8 @@ _FASTEST_KM_S = 20.0
 def propagate(
     position_km: ArrayLike,
     velocity_km_s: ArrayLike,
-    frame: Frame,
-    epoch: Epoch | None,
+    frame: Frame | str,
+    epoch: Epoch | datetime | str | None,
     duration_s: float,
     *,
     start_s: float = 0.0,
@@ -45,6 +47,7 @@ def propagate(
     by default close enough to interpolate to a metre. Re-entry ends the table, with a warning.
     """
     position, velocity = checked_state(position_km, velocity_km_s)
+    frame, epoch = Frame.named(frame), None if epoch is None else Epoch.of(epoch)
     _check_times(duration_s, start_s, step_s)
     if epoch is None and not frame.rotates:
         raise InputError(f"a state in {frame} cannot be propagated without its date.")
@@ -91,8 +94,23 @@ def extend(
 ) -> Ephemeris:
     """Coast from the last row to the time `until_s`, or to re-entry. No row is changed.
 
-    A table that already gets there, or that ends in re-entry, gains no rows.
+    A table that already gets there, or that ends in re-entry, gains no rows. There is a warning
+    if its last step is under thrust. `step_s` is as for `propagate`. A covariance is not extended.
     """
+    longer = coast_on(ephemeris, until_s, forces=forces, step_s=step_s)
+    if longer.span.end_s > ephemeris.span.end_s and (warning := thrust_warning(ephemeris)):
+        return replace(longer, warnings=(*longer.warnings, warning))
+    return longer
+
+
+def coast_on(
+    ephemeris: Ephemeris,
+    until_s: float,
+    *,
+    forces: Forces = DEFAULT_FORCES,
+    step_s: float | None = None,
+) -> Ephemeris:
+    """As `extend`, for a table that is known to end at cut-off."""
     *earlier, last = sorted(ephemeris.segments, key=lambda segment: segment.span.end_s)
     end_s = last.span.end_s
     if until_s <= end_s:

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from launchcola.earth.dates import parse_date
 from launchcola.earth.frames import Frame
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.accuracy import two_figures
@@ -30,7 +29,8 @@ _TABLE_OPTIONS = ("columns", "time_scale", "covariance_frame", "sheet")
 def read_trajectory(path: StrPath | Source, options: TrajectoryOptions | None = None) -> Ephemeris:
     """A launch trajectory against MET, in the file's own frame.
 
-    Its `epoch` is the nominal lift-off, if that has a date. `notes` say how the file was read.
+    The file is a table, a CCSDS OEM, an STK .e or Modified ITC, whatever its name. The result's
+    `epoch` is the nominal lift-off, if that has a date, and its `notes` say how the file was read.
     """
     with _drafted(path, options) as draft:
         segments = _segments(draft, refined=False)
@@ -42,11 +42,11 @@ def read_trajectory(path: StrPath | Source, options: TrajectoryOptions | None = 
 def read_ephemeris(path: StrPath | Source, options: TrajectoryOptions | None = None) -> Ephemeris:
     """An orbiting object's ephemeris, in seconds from its `epoch`.
 
+    The formats are those of `read_trajectory`, and the file or `options.liftoff` must give a date.
     Coarse steps are filled in, so that cubic interpolation is good to about a metre.
     """
     with _drafted(path, options) as draft:
-        if draft.origin is None and draft.options.liftoff:
-            draft.origin = parse_date(draft.options.liftoff, draft.options.date_order)
+        draft.origin = draft.origin or draft.given_liftoff
         if draft.origin is None:
             raise InputError(
                 "the times have no date, so the object cannot be placed in orbit.",
@@ -75,6 +75,8 @@ def _reader(source: Source) -> Callable[[Draft], None]:
 @contextmanager
 def _drafted(path: StrPath | Source, options: TrajectoryOptions | None) -> Iterator[Draft]:
     """The file's content, in a block where every error names the file."""
+    if not isinstance(options, TrajectoryOptions | None):
+        raise InputError("the options must be a TrajectoryOptions.")
     source = path if isinstance(path, Source) else read_source(path)
     draft = Draft(source, options or TrajectoryOptions())
     try:
@@ -128,7 +130,12 @@ def _segments(draft: Draft, *, refined: bool) -> list[Segment]:
 def _finish(draft: Draft, segments: list[Segment], epoch: Epoch | None, zero_s: float) -> Ephemeris:
     warn_of_breaks(draft, segments)
     ephemeris = Ephemeris(
-        tuple(segments), draft.frame, epoch, None, draft.name, draft.object_id, draft.source.record
+        tuple(segments),
+        draft.frame,
+        epoch,
+        name=draft.name,
+        object_id=draft.object_id,
+        source=draft.source.record,
     )
     tables = [replace(part, time_s=part.time_s - zero_s) for part in draft.covariances]
     for part in tables:

@@ -30,7 +30,9 @@ class Site:
             raise InputError(f"a pad at a height of {self.height_km:g} km is not on the ground.")
 
 
-# One point for each range, good to a few km: its pads are that far apart.
+# One point for each range, to 0.01°; its other pads can be tens of km away. Andoya (the orbital
+# pad), Baikonur (31/6), Cape Canaveral (SLC-40), Vandenberg (SLC-4E) and Wallops (the island) agree
+# with The Space Devs' Launch Library, and the rest with public lists of spaceports.
 SITES = {
     "alcantara": Site("Alcantara", -2.32, -44.37, 0.04),
     "andoya": Site("Andoya", 69.11, 15.59),
@@ -61,6 +63,10 @@ def find_site(site: Site | str) -> Site:
     """From a name, or from `LATITUDE,LONGITUDE[,HEIGHT_KM]` in degrees north and east."""
     if isinstance(site, Site):
         return site
+    if not isinstance(site, str):
+        raise InputError(
+            f"{site!r:.60} is not a site.", 'Give a name, or text like "28.56,-80.58".'
+        )
     key = "-".join(site.lower().replace("_", " ").split())
     for name, known in SITES.items():
         if key in (name, known.name.lower().replace(" ", "-")):

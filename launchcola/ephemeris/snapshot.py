@@ -52,12 +52,12 @@ def from_arrays(arrays: Mapping[str, np.ndarray]) -> Ephemeris:
             tuple(segments),
             Frame(about["frame"]),
             None if about["epoch_tai_ns"] is None else Epoch(about["epoch_tai_ns"]),
-            covariance,
-            about["name"],
-            about["object_id"],
-            InputRecord(**about["source"]) if about["source"] else None,
-            tuple(about["notes"]),
-            tuple(about["warnings"]),
+            covariance=covariance,
+            name=about["name"],
+            object_id=about["object_id"],
+            source=InputRecord(**about["source"]) if about["source"] else None,
+            notes=tuple(about["notes"]),
+            warnings=tuple(about["warnings"]),
         )
     except (KeyError, TypeError, ValueError):
         raise InputError("the stored trajectory is damaged.", "Run the analysis again.") from None

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM, J2
@@ -16,15 +16,17 @@ _TROPICAL_YEAR_S = 365.2422 * DAY_S
 
 @dataclass(frozen=True)
 class TargetOrbit:
-    """Heights are above the equatorial radius, as the flight first meets them.
+    """An orbit to reach. Heights are above the equatorial radius, as the flight first meets them.
 
     `heading` picks between the two azimuths that reach the inclination. With an argument of
-    perigee, the flight waits in a parking orbit until it gets there.
+    perigee, the flight waits in a parking orbit until it gets there. The climb ends at
+    `cutoff_met_s`.
     """
 
     perigee_km: float
     apogee_km: float
     inclination_deg: float
+    _: KW_ONLY
     heading: Literal["north", "south"] | None = None
     argument_of_perigee_deg: float | None = None
     cutoff_met_s: float = 540.0
@@ -61,15 +63,20 @@ class Suborbital:
 
 @dataclass(frozen=True)
 class Insertion:
-    """A state that the flight passes through, at or after the end of its powered climb."""
+    """A state that the flight passes through, at or after the end of its powered climb.
+
+    Velocity is as seen in `frame`. An inertial frame needs the flight's nominal lift-off.
+    """
 
     met_s: float
     position_km: Sequence[float]
     velocity_km_s: Sequence[float]
+    _: KW_ONLY
     frame: Frame = Frame.ITRF
 
     def __post_init__(self) -> None:
         _require("an insertion time", self.met_s, 20, DAY_S, "s")
+        object.__setattr__(self, "frame", Frame.named(self.frame))
 
 
 Target = TargetOrbit | Suborbital | Insertion

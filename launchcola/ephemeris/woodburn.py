@@ -6,7 +6,7 @@ from launchcola.ephemeris.climb import Cutoff, climb
 from launchcola.ephemeris.elements import state_from_elements
 from launchcola.ephemeris.geometry import ground_velocity
 from launchcola.ephemeris.model import Ephemeris
-from launchcola.ephemeris.propagation import extend
+from launchcola.ephemeris.propagation import coast_on
 from launchcola.ephemeris.sites import SITES
 
 _INSERTION_MET_S = 600.0
@@ -23,4 +23,4 @@ def woodburn_flight() -> Ephemeris:
     cutoff = Cutoff(_INSERTION_MET_S, position, velocity - ground_velocity(position))
     note = "The orbit is Table 1 of Woodburn (1998). The ascent is synthetic and approximate."
     ascent = Ephemeris((climb(SITES["cape-canaveral"], cutoff),), name="woodburn", notes=(note,))
-    return extend(ascent, _DURATION_S)
+    return coast_on(ascent, _DURATION_S)

@@ -24,11 +24,11 @@ _SUFFIXES = {".csv": "csv", ".oem": "oem", ".kvn": "oem", ".xml": "oem-xml"}
 
 
 def write_ephemeris(
-    ephemeris: Ephemeris, path: StrPath, format: str | None = None, *, comments: Sequence[str] = ()
+    ephemeris: Ephemeris, path: StrPath, *, format: str | None = None, comments: Sequence[str] = ()
 ) -> None:
-    """Write in one of FORMATS, by default the one that the file's suffix implies.
+    """Write as "csv", "oem" or "oem-xml": by default as the suffix, .csv, .oem or .xml, implies.
 
-    A table keeps only the position block of a covariance.
+    `comments` go at the top. A table keeps only the position block of a covariance.
     """
     format = format or _SUFFIXES.get(Path(path).suffix.lower())
     if format not in FORMATS:
@@ -37,6 +37,7 @@ def write_ephemeris(
             f"End the name in .csv, .oem or .xml, or choose one of {', '.join(FORMATS)}.",
             source=str(path),
         )
+    comments = [comments] if isinstance(comments, str) else comments
     remarks = [_one_line(line) for comment in comments for line in comment.splitlines()]
     lines = {"csv": _table, "oem": _kvn, "oem-xml": _xml}[format](ephemeris, remarks)
     with atomic_file(path) as file:

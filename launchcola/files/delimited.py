@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from launchcola.files.reading import Source
@@ -16,25 +16,24 @@ DELIMITERS = (",", ";", "\t", "|")
 SPACES = " "
 
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+# What a spreadsheet shows in a cell that it cannot work out, or that is too narrow for its number.
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|[A-Z/0]{3,8}!|#{2,}\s*[,;\t|]\s*[-+.\d])")
 _SPELLINGS = str.maketrans("−–dD", "--ee")
 
 
 @dataclass(frozen=True)
 class Table:
-    """A header and the lines below it. `lines[0]` is line `first_line` of the file."""
+    """A header and the lines around it. `lines[0]` is line `first_line` of the file."""
 
     source: Source
     delimiter: str
     header: list[str]
     lines: list[str]
-    first_line: int
+    titles: list[str]
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Line numbers and trimmed cells, without blank rows and `#` comments."""
-        for number, line in enumerate(self.lines, self.first_line):
-            cells = split_line(line, self.delimiter)
-            if any(cells) and not cells[0].startswith("#"):
-                yield number, cells
+    @property
+    def first_line(self) -> int:
+        return len(self.titles) + 2
 
 
 def check_line_count(source: Source) -> None:
@@ -62,7 +61,7 @@ def find_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table 
     for index, line in enumerate(lines[:MAX_TITLE_LINES]):
         for delimiter in DELIMITERS:
             if delimiter in line and is_header(cells := split_line(line, delimiter)):
-                return Table(source, delimiter, cells, lines[index + 1 :], index + 2)
+                return Table(source, delimiter, cells, lines[index + 1 :], lines[:index])
     return None
 
 

@@ -68,6 +68,8 @@ class Source:
 
 def read_source(path: StrPath) -> Source:
     """Read a file, gzipped or not, within the size limit."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a {type(path).__name__} is not a file's path.", "Give a str or a Path.")
     path = Path(path)
     try:
         with path.open("rb") as file:

@@ -85,7 +85,9 @@ def test_every_site_reaches_a_random_orbit(site):
 
 @pytest.mark.parametrize("perigee", [250, 5000])
 def test_a_transfer_orbit_has_its_apogee_and_argument_of_perigee(perigee):
-    flight = build_trajectory("kourou", TargetOrbit(perigee, 35786, 6, None, 178), 30000)
+    flight = build_trajectory(
+        "kourou", TargetOrbit(perigee, 35786, 6, argument_of_perigee_deg=178), 30000
+    )
     assert_plausible(flight, "kourou")
     top = np.linalg.norm(flight.segments[0].position_km, axis=1).max() - EQUATORIAL_RADIUS_KM
     assert top == pytest.approx(35786, abs=3)
@@ -104,7 +106,7 @@ def test_a_transfer_orbit_has_its_apogee_and_argument_of_perigee(perigee):
     ],
 )
 def test_heading(site, inclination, heading, sign):
-    flight = build_trajectory(site, TargetOrbit(200, 200, inclination, heading), 540)
+    flight = build_trajectory(site, TargetOrbit(200, 200, inclination, heading=heading), 540)
     assert np.sign(flight.segments[0].velocity_km_s[-1, 2].round(3)) == sign
     assert orbit_at(flight, 540)[2] == pytest.approx(inclination, abs=1e-3)
 
@@ -135,7 +137,7 @@ def test_the_flight_passes_through_an_insertion_state(met_s, frame):
     liftoff, at, frame = "2026-03-01T14:30:00Z", np.array([met_s], float), Frame(frame)
     known = build_trajectory("mahia", TargetOrbit(250, 600, 45), 4000, liftoff=liftoff)
     (position,), (velocity,) = known.in_frame(frame).states(at)
-    target = Insertion(met_s, position, velocity, frame)
+    target = Insertion(met_s, position, velocity, frame=frame)
     flight = build_trajectory("mahia", target, 4000, liftoff=liftoff)
     assert_plausible(flight, "mahia")
     assert flight.states(at)[0] == pytest.approx(known.states(at)[0], abs=0.005)
@@ -157,12 +159,20 @@ def test_a_table_that_stops_before_the_last_burn_says_so():
         ("kourou", lambda: TargetOrbit(500, 400, 28), "below the perigee"),
         ("kourou", lambda: TargetOrbit(400, np.nan, 28), "apogee height"),
         ("kourou", lambda: TargetOrbit(400, 400, 28, cutoff_met_s=100), "acceleration"),
-        ("kourou", lambda: TargetOrbit(400, 400, 28, None, 90), "no argument of perigee"),
+        (
+            "kourou",
+            lambda: TargetOrbit(400, 400, 28, argument_of_perigee_deg=90),
+            "no argument of perigee",
+        ),
         ("kourou", lambda: sun_synchronous_inclination_deg(7000, 7000), "sun-synchronous"),
         ("kourou", lambda: Suborbital(20, 100, 90), "suborbital apogee"),
         ("kourou", lambda: Insertion(500, (-6700, 0, 0), (0, 7.3, 0)), "no plausible ascent"),
         ("kourou", lambda: Insertion(500, (6.7e6, 0, 0), (0, 7.3, 0)), "km and km/s"),
-        ("kourou", lambda: Insertion(500, (6700, 0, 0), (0, 7.7, 0), Frame.TEME), "--liftoff"),
+        (
+            "kourou",
+            lambda: Insertion(500, (6700, 0, 0), (0, 7.7, 0), frame=Frame.TEME),
+            "--liftoff",
+        ),
         ("vandenburg", lambda: None, "Did you mean vandenberg"),
         ("120,30", lambda: None, "degrees north"),
     ],

@@ -21,7 +21,7 @@ from launchcola.ephemeris.reading import read_ephemeris
 from launchcola.errors import InputError
 
 EPOCH = Epoch.parse("2025-05-25T03:00:00Z")
-POINT_MASS = Forces(None, 0, sun_and_moon=False)
+POINT_MASS = Forces(None, gravity_degree=0, sun_and_moon=False)
 LEO = state_from_elements(6778, 0.001, 0.9, 1, 2, 3)
 GTO = state_from_elements(24400, 0.73, 0.1, 1, 2, 0.2)
 FALLING = state_from_elements(6600, 0.035, 1.2, 0, 0, 3)

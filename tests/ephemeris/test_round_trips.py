@@ -42,7 +42,14 @@ def random_flight(seed):
         matrices = np.array([covariance(seed + row, size) for row in range(len(time_s))])
         table = CovarianceTable(time_s, matrices, [None, frame][rng.integers(2)])
     name = ["Stage 2", 'A <b> & "c", =1', "Étage [2]"][rng.integers(3)]
-    return Ephemeris(tuple(segments), frame, epoch, table, name, [None, 270449][rng.integers(2)])
+    return Ephemeris(
+        tuple(segments),
+        frame,
+        epoch,
+        covariance=table,
+        name=name,
+        object_id=[None, 270449][rng.integers(2)],
+    )
 
 
 def assert_same(found, flight, size=6):
@@ -62,7 +69,9 @@ def assert_same(found, flight, size=6):
 @given(seed=st.integers(0, 10**6))
 def test_write_then_read_is_the_identity(tmp_path, form, seed):
     flight = random_flight(seed)
-    write_ephemeris(flight, tmp_path / "out", form, comments=["Synthetic, approximate.\nTwo lines"])
+    write_ephemeris(
+        flight, tmp_path / "out", format=form, comments=["Synthetic, approximate.\nTwo lines"]
+    )
     assert_same(read_trajectory(tmp_path / "out"), flight, 3 if form == "csv" else 6)
 
 
@@ -87,7 +96,7 @@ def originals(folder):
     lower = covariance()[np.tril_indices(6)].round(3)
     flight = next(f for f in map(random_flight, range(99)) if f.covariance and f.epoch)
     for form in FORMATS:
-        write_ephemeris(flight, folder / "out", form)
+        write_ephemeris(flight, folder / "out", format=form)
         yield (folder / "out").read_bytes()
     yield samples.table(rows).encode()
     yield "\n".join(["utc x y z", *samples.dated(samples.stamps(rows[:, 0]), rows[:, :4])]).encode()

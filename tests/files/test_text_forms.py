@@ -1,7 +1,7 @@
 import pytest
 
 from launchcola.errors import InputError
-from launchcola.files.delimited import find_table, parse_number
+from launchcola.files.delimited import find_table, parse_number, split_line
 from launchcola.files.kvn import kvn_lines
 from launchcola.files.reading import source_from_bytes
 from launchcola.files.xml import iter_elements, leaf_values, parse_xml
@@ -40,7 +40,9 @@ def test_a_table_under_its_titles():
     text = 'Title, with a comma\n\nid; "name"\n1;"a;b"\n;\n# note\n2; c \n'
     table = find_table(source(text), lambda cells: "id" in cells)
     assert table.header == ["id", "name"]
-    assert list(table.rows()) == [(4, ["1", "a;b"]), (7, ["2", "c"])]
+    assert (table.titles, table.first_line) == (["Title, with a comma", ""], 4)
+    assert split_line(table.lines[0], table.delimiter) == ["1", "a;b"]
+    assert split_line(table.lines[3], table.delimiter) == ["2", "c"]
     assert find_table(source(text), lambda cells: "other" in cells) is None
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 
 from launchcola.catalog.entries import check_count, check_damage
-from launchcola.files.delimited import Table, find_table, split_line
+from launchcola.files.delimited import SPREADSHEET_ERROR, Table, find_table, split_line
 from launchcola.files.reading import Source
 
 
@@ -52,7 +52,8 @@ def read_columns(table: Table, wanted: Collection[str]) -> Columns:
             cells = line[1:-1].split(between)
             if not (line[0] == line[-1] == '"' and line.count('"') == 2 * len(cells)):
                 cells = split_line(line, delimiter)
-        if line.startswith("#") or not (cells[0].strip() or "".join(cells).strip()):
+        comment = line.startswith("#") and not SPREADSHEET_ERROR.match(line)
+        if comment or not (cells[0].strip() or "".join(cells).strip()):
             continue
         if len(cells) != width and (len(cells) < width or "".join(cells[width:]).strip()):
             ragged.append((number, line))

@@ -9,9 +9,10 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from launchcola.catalog.entries import Damaged, Entries, check_count, check_damage
-from launchcola.catalog.formats.csv_columns import find_keyed_table, keyword, read_columns
+from launchcola.catalog.formats.csv_columns import Columns, find_keyed_table, keyword, read_columns
 from launchcola.catalog.formats.omm_values import KEYWORDS, NUMBERS, to_entries
-from launchcola.files.delimited import MAX_ROWS
+from launchcola.catalog.formats.tle_lines import claimed_id
+from launchcola.files.delimited import MAX_ROWS, Table
 from launchcola.files.kvn import kvn_lines
 from launchcola.files.reading import Source
 from launchcola.files.xml import is_xml, iter_elements
@@ -23,6 +24,8 @@ _KVN = re.compile(r"^[^\S\n]{0,80}(?:CCSDS_OMM_VERS|MEAN_MOTION)\s*=", re.IGNORE
 _CSV = re.compile(r"MEAN[ _-]MOTION", re.IGNORECASE)
 # The classification comes just before the number in both services' tables.
 _NUMBER_IN_ROW = re.compile(r'[,;\t]"?[UCS]"?[,;\t]"?([0-9]{1,9})"?[,;\t]')
+# Elements have many decimals, and titles have none.
+_DECIMALS = re.compile(r"[.,]\d{4}")
 _UNITS = {"MEAN_MOTION": "rev/day", "BSTAR": "1/er", **dict.fromkeys(NUMBERS[2:6], "deg")}
 _BLANK = re.compile(r"\s*")
 
@@ -71,15 +74,49 @@ def _read_csv(source: Source) -> Entries:
             line=table.first_line - 1,
         )
     entries = to_entries(source, columns.cells, {}, lambda row: f"line {columns.lines[row]}")
+    if entries.damaged:
+        _check_later_headers(source, columns)
     ragged = [
         Damaged(
             f"line {number}",
             f"the row {line[:30]!r} does not have the header's {columns.width} cells",
-            int(found[1]) if (found := _NUMBER_IN_ROW.search(line)) else 0,
+            _number_in(line),
         )
         for number, line in columns.ragged
     ]
-    return replace(entries, damaged=[*entries.damaged, *ragged])
+    return replace(entries, damaged=[*_above_header(table), *entries.damaged, *ragged])
+
+
+def _number_in(row: str) -> int:
+    return int(found[1]) if (found := _NUMBER_IN_ROW.search(row)) else 0
+
+
+def _above_header(table: Table) -> list[Damaged]:
+    """Sets among the titles, as when a file was sorted or another was joined in front of it."""
+    damaged: list[Damaged] = []
+    for number, line in enumerate(map(str.strip, table.titles), 1):
+        if _holds_elements(line):
+            object_id = claimed_id(line) or _number_in(line)
+            damaged.append(Damaged(f"line {number}", "it stands above the header", object_id))
+    return damaged
+
+
+def _holds_elements(line: str) -> bool:
+    """Whether a line outside any table or message is a row, or line 2 of a two-line set."""
+    return not line.startswith("#") and len(_DECIMALS.findall(line)) >= 4
+
+
+def _check_later_headers(source: Source, columns: Columns) -> None:
+    """Below a header in another order, angles would pass for one another."""
+    for row, text in enumerate(columns.cells["NORAD_CAT_ID"]):
+        if keyword(text) in KEYWORDS and any(
+            keyword(column[row]) != key for key, column in columns.cells.items()
+        ):
+            raise source.error(
+                "a second header has its columns in another order.",
+                "Give each table as a file of its own.",
+                line=columns.lines[row],
+            )
 
 
 def _read_kvn(source: Source) -> Entries:
@@ -93,8 +130,9 @@ def _kvn_records(source: Source) -> Iterator[_Record]:
     record, before = None, 0
     for line in kvn_lines(source):
         key = line.key.removeprefix("USER_DEFINED_")
-        if record and not key:
-            yield _Record(f"line {line.number}", fault=f"{line.value[:40]!r} is not KEY = value")
+        if not key and (record or _holds_elements(line.value)):
+            number = {"NORAD_CAT_ID": str(claimed_id(line.value))}
+            yield _Record(f"line {line.number}", number, f"{line.value[:40]!r} is not KEY = value")
         if key != "CCSDS_OMM_VERS" and key not in KEYWORDS:
             continue
         # A name or theory met again starts a message whose header was lost.

@@ -17,11 +17,10 @@ from launchcola.ephemeris.formats.columns import (
 )
 from launchcola.ephemeris.formats.numbers import is_number
 from launchcola.errors import InputError
-from launchcola.files.delimited import MAX_TITLE_LINES, SPACES, split_line
+from launchcola.files.delimited import MAX_TITLE_LINES, SPACES, SPREADSHEET_ERROR, split_line
 
 _DELIMITERS = (";", "\t", "|", ",")
 _COMMENT_MARKS = ("#", "%", "//", "!")
-_SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?")
 _MAX_COLUMNS = 1000
 # The search for a header ends after this many words, so that any file is refused quickly.
 _MAX_TITLES = 10_000
@@ -131,7 +130,7 @@ def _has_row(line: str) -> bool:
 
 def _is_comment(line: str) -> bool:
     line = line.lstrip('" \t')
-    return line.startswith(_COMMENT_MARKS) and not line.startswith(_SPREADSHEET_ERRORS)
+    return line.startswith(_COMMENT_MARKS) and not SPREADSHEET_ERROR.match(line)
 
 
 def _listed_layout(lines: list[str], columns: list[Column]) -> Layout:
@@ -207,6 +206,18 @@ def table_rows(
         _check_width(cells, layout, needed, model or cells, number)
         model = model or cells
         yield number, cells
+
+
+def rows_above_header(lines: list[str], layout: Layout) -> list[int]:
+    """The numbers of the title lines that would pass for rows of the table."""
+    if layout.width is None:
+        return []
+    return [
+        number
+        for number, line in enumerate(lines[: layout.start], 1)
+        if not _is_comment(line)
+        and sum(map(_is_value, split_line(line, layout.delimiter))) >= len(layout.columns)
+    ]
 
 
 def _is_text(line: str, delimiter: str) -> bool:

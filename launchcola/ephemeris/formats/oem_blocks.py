@@ -113,8 +113,7 @@ class _Clock:
             raise InputError(error.cause, f"{error.remedy[:-1]}, MET or MRT.", line=line) from None
         if self.elapsed:
             draft.elapsed = True
-            if draft.options.liftoff:
-                draft.origin = parse_date(draft.options.liftoff, draft.options.date_order)
+            draft.origin = draft.given_liftoff or draft.origin
 
     def seconds(self, stamps: list[str], lines: list[int] | None) -> Floats:
         if self.elapsed and not np.isnan(_duration(stamps[0])):

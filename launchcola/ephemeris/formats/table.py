@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from launchcola.earth.dates import parse_date
 from launchcola.earth.frames import Frame
 from launchcola.earth.geodesy import local_axes
 from launchcola.ephemeris.draft import Draft, Rows
@@ -21,9 +20,10 @@ from launchcola.ephemeris.formats.columns import (
     only,
 )
 from launchcola.ephemeris.formats.geographic import SEA_LEVEL_WARNING, check_angles, place_position
-from launchcola.ephemeris.formats.layout import Layout, find_layout
+from launchcola.ephemeris.formats.layout import Layout, find_layout, rows_above_header
 from launchcola.ephemeris.formats.table_covariance import covariance_columns, read_covariance
 from launchcola.ephemeris.formats.table_times import read_times
+from launchcola.ephemeris.formats.table_titles import known_frame, read_titles
 from launchcola.ephemeris.formats.units import ANGLES, LENGTHS
 from launchcola.ephemeris.segments import MAX_SEGMENTS
 from launchcola.errors import InputError
@@ -32,7 +32,6 @@ from launchcola.files.reading import Source
 from launchcola.files.workbook import is_workbook, sheet_lines, sheet_names
 from launchcola.numerics.arrays import Floats
 
-_REMARK = re.compile(r"[#\s\"]*(frame|lift-?off|name|object_id)\s*[:=]\s*(.*)", re.IGNORECASE)
 _SOME_INERTIAL = ("eci", "inertial")
 _NAME_FRAME = "Name the frame with --frame: GCRF, EME2000 or TEME if inertial, ITRF if not."
 _OTHER_FILES = (
@@ -57,7 +56,10 @@ def read(draft: Draft) -> None:
     draft.units_remedy = "Name the columns x_{unit}, y_{unit}, z_{unit}, or pass --units {unit}."
     draft.frame_remedy = _NAME_FRAME
     lines, layout = _workbook_table(draft) if is_workbook(draft.source) else _text_table(draft)
-    stated_frame = _read_remarks(draft, lines[: layout.start])
+    stated_frame = read_titles(draft, lines[: layout.start])
+    if above := rows_above_header(lines, layout):
+        cause = f"{len(above):,} rows of numbers stand above the header, and were not read."
+        draft.warn(cause, above[0])
     positions, velocities = _choose_states(draft, layout.columns, stated_frame)
     times = [column for column in layout.columns if column.role in TIMES]
     labels = [column] if (column := only(layout.columns, "segment")) else []
@@ -74,7 +76,7 @@ def read(draft: Draft) -> None:
     edges = [0, *cuts[:MAX_SEGMENTS], len(time_s)]
     draft.blocks = [rows.take(slice(start, end)) for start, end in pairwise(edges)]
     if spreads:
-        read_covariance(draft, cells, spreads, time_s, draft.length_km)
+        read_covariance(draft, cells, spreads, time_s, bare_positions=not positions[2].unit)
 
 
 def _text_table(draft: Draft) -> tuple[list[str], Layout]:
@@ -118,38 +120,6 @@ def _workbook_table(draft: Draft) -> tuple[list[str], Layout]:
     return sheet_lines(source, name), layout
 
 
-def _read_remarks(draft: Draft, titles: list[str]) -> Frame | None:
-    """Take what lines such as `# frame: GCRF` above the header say. Gives that frame."""
-    frame = None
-    for number, line in enumerate(titles, 1):
-        if not (remark := _REMARK.fullmatch(line)):
-            continue
-        key, value = remark[1].lower(), remark[2].strip(" \t,;")
-        if line.startswith('"'):
-            value = value.removesuffix('"').replace('""', '"')
-        if key == "frame":
-            frame = draft.stated_frame(_frame_word(value), number)
-        elif key == "name":
-            draft.name = value
-        elif key == "object_id":
-            draft.object_id = int(value) if value.isdecimal() and len(value) < 10 else None
-        elif ":" in value:  # A day with no time is not a lift-off.
-            try:
-                draft.origin, draft.elapsed = parse_date(value, draft.options.date_order), True
-            except InputError:
-                draft.notes.append(f"The lift-off on line {number} is not a date and was not used.")
-    return frame
-
-
-def _frame_word(text: str) -> str:
-    """The frame in a phrase such as `Earth-fixed (ECEF)`, if it names only one."""
-    if any(_names(text, frame) for frame in Frame):
-        return text
-    words = re.findall(r"\w+", text[:200])
-    named = {frame for frame in Frame for word in words if _names(word, frame)}
-    return named.pop() if len(named) == 1 else text
-
-
 def _choose_states(
     draft: Draft, columns: list[Column], stated: Frame | None
 ) -> tuple[list[Column], list[Column]]:
@@ -157,7 +127,9 @@ def _choose_states(
     given = stated or (Frame.named(draft.options.frame) if draft.options.frame else None)
     tags = list(dict.fromkeys([*FIXED, *(column.tag for column in columns)]))
     if given and not given.rotates:
-        tags.sort(key=lambda tag: (tag in FIXED, tag in _SOME_INERTIAL, not _names(tag, given)))
+        tags.sort(
+            key=lambda tag: (tag in FIXED, tag in _SOME_INERTIAL, known_frame(tag) is not given)
+        )
     found = (find_triple(columns, POSITIONS, allowed) for t in tags for allowed in ([t], [t, ""]))
     if not (positions := next(filter(None, found), None)):
         raise InputError("the position columns name different frames.", "Say which with --columns.")
@@ -177,13 +149,6 @@ def _choose_states(
             "Add it, or pass --ignore-velocity to use the positions alone.",
         )
     return positions, velocities or []
-
-
-def _names(tag: str, frame: Frame) -> bool:
-    try:
-        return Frame.named(tag) is frame
-    except InputError:
-        return False
 
 
 def _frame(draft: Draft, first: Column, tag: str, given: Frame | None) -> Frame:

@@ -1,11 +1,14 @@
 """A table's position covariance: three sigmas, three variances or six terms."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from launchcola.ephemeris.covariance import covariance_table
+from launchcola.ephemeris.covariance import axes_named, covariance_table
 from launchcola.ephemeris.draft import Draft
 from launchcola.ephemeris.formats.cells import Cells
 from launchcola.ephemeris.formats.columns import Column, only
+from launchcola.ephemeris.formats.units import KINDS
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
 
@@ -32,10 +35,16 @@ def covariance_columns(columns: list[Column]) -> list[Column]:
 
 
 def read_covariance(
-    draft: Draft, cells: Cells, columns: list[Column], time_s: Floats, length_km: float | None
+    draft: Draft, cells: Cells, columns: list[Column], time_s: Floats, *, bare_positions: bool
 ) -> None:
-    """`length_km` is the positions' unit, which serves where the columns state none."""
-    sigmas = columns[0].kind == "length"
+    """Columns that state no unit take the positions'. `bare_positions` state none either."""
+    kind = columns[0].kind
+    sigmas = kind == "length"
+    if sigmas and bare_positions and all(column.unit for column in columns):
+        cells = replace(cells, units={})  # The length in --units was given for the positions.
+    elif kind in cells.units and KINDS[kind].get(columns[0].unit) not in (None, cells.units[kind]):
+        draft.warn(f"--units overruled the unit of the column {columns[0].title!r}.")
+    length_km = draft.length_km
     values = cells.stack(columns, length_km and length_km ** (1 if sigmas else 2))
     given = ~np.isnan(values).all(axis=1)
     wrong = np.isnan(values).any(axis=1) | (values[:, :3] < 0).any(axis=1)
@@ -57,12 +66,16 @@ def read_covariance(
 
 def _axes(draft: Draft, column: Column) -> str:
     family = column.role.split()[1]
-    if draft.options.covariance_frame:
-        return draft.options.covariance_frame
-    if family == "orbit":
-        return "RTN"
-    if column.tag and column.tag not in ("eci", "inertial"):
-        return column.tag
+    named = "RTN" if family == "orbit" else "" if column.tag in ("eci", "inertial") else column.tag
+    given = draft.options.covariance_frame
+    if given and named and axes_named(given) != axes_named(named):
+        raise InputError(
+            f"the column {column.title!r} is in {named.upper()} axes, but --covariance-frame says "
+            f"{given}.",
+            "Leave out --covariance-frame, or name the columns with --columns.",
+        )
+    if given or named:
+        return given or named
     if family == "frame" and not (column.tag and draft.frame.rotates):
         return draft.frame
     raise InputError(

@@ -35,7 +35,13 @@ def read_times(draft: Draft, cells: Cells, columns: list[Column]) -> Floats:
     if counts:
         met_s = _elapsed(cells, counts[0])
         draft.elapsed = True
-        if dated and not draft.options.liftoff:
+        given = draft.given_liftoff
+        if given and draft.origin and abs(moved_s := draft.origin - given) > _DISAGREEMENT_S:
+            draft.warn(
+                f"the times count from {draft.origin}, so --liftoff changed every MET by "
+                f"{moved_s:+,.0f} s. If that is not meant, correct the file's lift-off."
+            )
+        if dated:
             _place_zero(draft, met_s, *dated)
         return met_s
     if not dated:
@@ -57,15 +63,19 @@ def _place_zero(draft: Draft, met_s: Floats, first: Epoch, time_s: Floats) -> No
         draft.warn(
             f"the dates and the elapsed times differ by {apart_s:g} s: the dates were not used."
         )
-    elif draft.origin is None:
-        draft.origin = first + -float(met_s[0])
+        return
+    zero, stated = first - float(met_s[0]), draft.origin or draft.given_liftoff
+    if stated is None:
+        draft.origin = zero
+    elif abs(stated - zero) > _DISAGREEMENT_S:
+        draft.warn(f"the dates put lift-off at {zero}, not {stated}: the dates were not used.")
 
 
 def _dated(
     draft: Draft, cells: Cells, column: Column, clock: Column | None
 ) -> tuple[Epoch, Floats]:
     named = column.tag or (clock.tag if clock else "")
-    scale = time_scale(draft.options.time_scale or named or "UTC")
+    scale = _scale(draft, named)
     if scale != "UTC":
         draft.notes.append(f"The dates are in {scale}.")
     if column in cells.numbers:
@@ -74,6 +84,17 @@ def _dated(
     if clock:
         texts = [f"{day} {time}" for day, time in zip(texts, cells.texts[clock], strict=True)]
     return read_dates(texts, cells.lines, scale, draft.options.date_order)
+
+
+def _scale(draft: Draft, in_header: str) -> str:
+    """The option's, else the header's, else that of the titles, else UTC."""
+    if draft.options.time_scale or in_header or not draft.stated_scale:
+        return time_scale(draft.options.time_scale or in_header or "UTC")
+    name, line = draft.stated_scale
+    try:
+        return time_scale(name)
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, line=line) from None
 
 
 def _elapsed(cells: Cells, column: Column) -> Floats:
