@@ -61,10 +61,10 @@ def _body(number: int, about: Mapping[str, Any], arrays: Arrays) -> Body:
     body = Body(
         about["name"],
         ephemeris_arrays.from_arrays(_within(f"body{number}", arrays)),
-        about["radius_m"],
-        decode(Interval | None, about["valid"]),
-        about["part"],
-        about["fixed_in"],
+        radius_m=about["radius_m"],
+        valid=decode(Interval | None, about["valid"]),
+        part=about["part"],
+        fixed_in=about["fixed_in"],
     )
     if "covariance" not in about:
         return body

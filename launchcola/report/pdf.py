@@ -8,7 +8,16 @@ from launchcola.mission.decision import Verdict
 from launchcola.mission.result import Result
 from launchcola.report import colours, summary, tables
 from launchcola.report.lanes import LaneKind
-from launchcola.report.pdf_pages import HEADING_PT, LEFT, LINE_PT, ROW_PT, WIDTH, Pages, wrap
+from launchcola.report.pdf_pages import (
+    HEADING_PT,
+    LEFT,
+    LINE_PT,
+    ROW_PT,
+    WIDTH,
+    Pages,
+    binary_streams,
+    wrap,
+)
 from launchcola.report.plain import counted
 from launchcola.report.schedule import Schedule
 from launchcola.report.tables import Table
@@ -28,6 +37,7 @@ _BADGES = {
 _Lines = list[tuple[str, str]]
 
 
+@binary_streams()
 def sheet_pdf(
     results: Sequence[Result], resolution_s: float = 1.0, lanes: LaneKind = "auto"
 ) -> bytes:

@@ -1,17 +1,18 @@
 """A4 pages filled from the top down. Drawing row by row keeps a table of thousands quick."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+from reportlab import rl_config
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 from launchcola.report import fonts, pdf_text
 from launchcola.report.colours import GRID, INK, MUTED, PANEL
+from launchcola.report.style import to_image
 from launchcola.report.tables import Table
 
 LEFT = 42.0
@@ -30,6 +31,16 @@ _IMAGE_DPI = 240
 
 def wrap(text: str, room_pt: float, size_pt: float = TEXT_PT, bold: bool = False) -> list[str]:
     return fonts.wrap(pdf_text.settable(text), room_pt, size_pt, bold)
+
+
+@contextmanager
+def binary_streams() -> Iterator[None]:
+    """reportlab would spell every stream out in ASCII, which is slow and a quarter larger."""
+    usual, rl_config.useA85 = rl_config.useA85, 0
+    try:
+        yield
+    finally:
+        rl_config.useA85 = usual
 
 
 class Pages:
@@ -126,13 +137,10 @@ class Pages:
         """A plot across the page, at the size it was made."""
         width, height = 72 * figure.get_size_inches()
         figure.set_dpi(_IMAGE_DPI)
-        drawing = FigureCanvasAgg(figure)
-        drawing.draw()
-        size = drawing.get_width_height()
-        image = Image.frombuffer("RGBA", size, bytes(drawing.buffer_rgba())).convert("RGB")
+        image = ImageReader(to_image(figure))
         self.need(height)
         self.y -= height
-        self.canvas.drawImage(ImageReader(image), LEFT + (WIDTH - width) / 2, self.y, width, height)
+        self.canvas.drawImage(image, LEFT + (WIDTH - width) / 2, self.y, width, height)
 
     def table(self, table: Table, width: float = WIDTH, left: float = LEFT) -> None:
         """The header repeats on each page, and the loose column wraps."""

@@ -22,6 +22,7 @@ from matplotlib.legend import Legend
 from matplotlib.patches import Rectangle
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogFormatterMathtext, NullFormatter
+from PIL import Image
 
 from launchcola.errors import InputError
 from launchcola.files.reading import StrPath
@@ -142,7 +143,8 @@ def style_axes(axes: Axes) -> None:
 
 
 def panel_title(axes: Axes, title: str) -> None:
-    axes.set_title(title, loc="left", size=10, weight="bold", color=INK)
+    # Given a height, matplotlib does not measure the axes again at each drawing to find one.
+    axes.set_title(title, loc="left", y=1.0, size=10, weight="bold", color=INK)
 
 
 def add_legend(axes: Axes, columns: int = 5, **options: Any) -> Legend:
@@ -180,7 +182,7 @@ def save_copies(figure: Figure, paths: list[Path]) -> list[Path]:
     with _laid_out(figure):
         for path in paths:
             with atomic_file(path) as file:
-                file.write(_render(figure, path.suffix.lower()[1:]))
+                file.write(_png(figure) if path.suffix.lower() == ".png" else _svg(figure))
     return paths
 
 
@@ -199,16 +201,27 @@ def _laid_out(figure: Figure) -> Iterator[None]:
         figure.set_layout_engine(engine)
 
 
-def _render(figure: Figure, kind: str) -> bytes:
+def to_image(figure: Figure) -> Image.Image:
+    """The figure's pixels, at its own resolution."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    size = canvas.get_width_height()
+    return Image.frombuffer("RGBA", size, bytes(canvas.buffer_rgba())).convert("RGB")
+
+
+def _png(figure: Figure) -> bytes:
+    """Without alpha, light compression gives a file as small as matplotlib's, and sooner."""
+    buffer = io.BytesIO()
+    to_image(figure).save(buffer, "png", compress_level=2, dpi=(figure.dpi, figure.dpi))
+    return buffer.getvalue()
+
+
+def _svg(figure: Figure) -> bytes:
     buffer = io.BytesIO()
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "launchcola", "savefig.bbox": None}
-    options: dict[str, Any] = {"metadata": {"Date": None, "Creator": None}}
-    if kind == "png":
-        options = {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 5}}
+    undated = {"Date": None, "Creator": None}
     with matplotlib.rc_context(settings):
-        figure.savefig(buffer, format=kind, dpi=figure.dpi, facecolor="white", **options)
-    if kind == "png":
-        return buffer.getvalue()
+        figure.savefig(buffer, format="svg", dpi=figure.dpi, facecolor="white", metadata=undated)
     # The viewer draws an SVG file's text with fonts of its own, so it gets the real characters.
     drawing = buffer.getvalue().decode("utf-8").replace(fonts.NO_FONT_NOTE, "")
     return fonts.SPELLED_OUT.sub(lambda found: _character(found[1]) or found[0], drawing).encode()

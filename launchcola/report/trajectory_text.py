@@ -8,7 +8,7 @@ from launchcola.earth.frames import Frame
 from launchcola.earth.geodesy import to_geodetic
 from launchcola.ephemeris.accuracy import step_errors_km, two_figures
 from launchcola.ephemeris.elements import OrbitShape
-from launchcola.ephemeris.forces import ground_velocity, height_km, lengths
+from launchcola.ephemeris.geometry import ground_velocity, height_km, lengths
 from launchcola.ephemeris.model import Ephemeris, Segment
 from launchcola.numerics.arrays import Floats
 from launchcola.report.plain import counted, length_text, printable
