@@ -24,7 +24,7 @@ def demo_mission() -> tuple[Mission, Scenario]:
         bodies=(BodyPlan("vehicle", ""),),
         catalog=CatalogPlan(synthetic=SyntheticPlan(_OPENS)),
         rules=RulesPlan(range_km=5.0),
-        attempts=(Attempt(Window(_OPENS, 1800.0), target_s=120.0),),
+        attempts=(Attempt(Window(_OPENS, 1800.0), target_s=780.0),),
     )
     body = make_body(mission.bodies[0], woodburn_flight())
     return mission, Scenario((body,), make_catalog(mission.catalog), make_rules(mission.rules))
