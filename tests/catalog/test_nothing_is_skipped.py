@@ -3,7 +3,7 @@
 import pytest
 
 from launchcola.errors import InputError
-from tests.catalog.samples import as_csv, as_kvn, message, read, tle
+from tests.catalog.samples import as_csv, as_kvn, as_xml, message, read, tle
 
 SETS = [message(40001), message(40002), message(40003)]
 
@@ -42,3 +42,10 @@ def test_a_joined_table_with_its_columns_in_another_order_is_refused(tmp_path):
 def test_a_part_of_a_catalogue_still_lists_what_could_not_be_read(tmp_path):
     catalog = read(tmp_path, as_csv([*SETS, message(40004, BSTAR="?")]))
     assert listed(catalog.take([0])) == [40004]
+
+
+@pytest.mark.parametrize("tag", ["oem", "opm", "ocm"])
+def test_another_kind_of_orbit_among_xml_messages_is_listed(tmp_path, tag):
+    catalog = read(tmp_path, as_xml(SETS).replace("</ndm>", f"<{tag}><body/></{tag}></ndm>"))
+    assert len(catalog) == 3
+    assert [tag.upper() in entry.reason for entry in catalog.rejected] == [True]

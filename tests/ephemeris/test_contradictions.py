@@ -113,3 +113,12 @@ def test_rows_above_the_header_are_warned_of(tmp_path):
 def test_a_spreadsheets_error_is_not_a_comment(tmp_path, cell):
     with pytest.raises(InputError, match="line 5"):
         read(tmp_path, table(FIXED).replace("\n30.0,", f"\n{cell},"))
+
+
+def test_times_that_may_be_times_of_day_are_warned_of(tmp_path):
+    clocks = [stamp[11:] for stamp in stamps(TIMES, "2026-03-20T02:30:00")]
+    rows = dated(clocks, FIXED, ",")
+    flight = read(tmp_path, "\n".join([HEADER.replace("met_s", "time"), *rows]))
+    assert flight.span.start_s == 9000
+    assert "times of day" in flight.warnings[0]
+    assert read(tmp_path, "\n".join([HEADER.replace("met_s", "met"), *rows])).warnings == ()

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import count
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -150,13 +151,17 @@ def _kvn_records(source: Source) -> Iterator[_Record]:
 
 
 def _read_xml(source: Source) -> Entries:
-    segments = (
-        segment
-        for message in iter_elements(source, ("omm",))
-        for segment in [part for part in message.iter() if part.tag.lower() == "segment"]
-        or [message]
-    )
-    return _gather(source, (_xml_record(s, turn) for turn, s in enumerate(segments, 1)))
+    return _gather(source, _xml_records(source))
+
+
+def _xml_records(source: Source) -> Iterator[_Record]:
+    turns = count(1)
+    for message in iter_elements(source, ("omm", "oem", "opm", "ocm")):
+        if (kind := message.tag.upper()) != "OMM":
+            yield _Record(f"entry {next(turns)}", fault=f"it is an {kind}, not an element set")
+            continue
+        segments = [part for part in message.iter() if part.tag.lower() == "segment"]
+        yield from (_xml_record(segment, next(turns)) for segment in segments or [message])
 
 
 def _xml_record(segment: Element, turn: int) -> _Record:

@@ -12,6 +12,8 @@ from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
 
 _DISAGREEMENT_S = 1.5
+# Most launches reach orbit well within this.
+_USUAL_START_S = 1800.0
 
 
 def read_times(draft: Draft, cells: Cells, columns: list[Column]) -> Floats:
@@ -35,6 +37,7 @@ def read_times(draft: Draft, cells: Cells, columns: list[Column]) -> Floats:
     if counts:
         met_s = _elapsed(cells, counts[0])
         draft.elapsed = True
+        _warn_if_time_of_day(draft, cells, counts[0], met_s[0])
         given = draft.given_liftoff
         if given and draft.origin and abs(moved_s := draft.origin - given) > _DISAGREEMENT_S:
             draft.warn(
@@ -55,6 +58,16 @@ def read_times(draft: Draft, cells: Cells, columns: list[Column]) -> Floats:
     if draft.origin is None:
         draft.origin = first
     return time_s + (first - draft.origin)
+
+
+def _warn_if_time_of_day(draft: Draft, cells: Cells, column: Column, start_s: float) -> None:
+    """Under a title as vague as `time`, 02:30:00 could be the clock's reading."""
+    first = cells.texts[column][0] if column in cells.texts else ""
+    if column.role == "time" and first[:1].isdigit() and start_s > _USUAL_START_S:
+        draft.warn(
+            f"the column {column.title!r} starts at {first}, which was taken as MET. If it holds "
+            "times of day, add their date and give --liftoff; if not, name it met."
+        )
 
 
 def _place_zero(draft: Draft, met_s: Floats, first: Epoch, time_s: Floats) -> None:
