@@ -79,7 +79,7 @@ def judge_arcs(arcs: Arcs, ceiling_km: float, verdict: Ints, parts: Ints) -> Non
             continue
         bound = _truncation(r0, v0, r1, v1, step)
         defect_km = _defect_km(r0, v0, r1, v1, step)
-        if not defect_km < IMPOSSIBLE_KM_S * max(step, 60.0) + 20 * bound.inertial_km:
+        if not defect_km < IMPOSSIBLE_KM_S * max(step, 1.0) + 20 * bound.inertial_km:
             verdict[k], defect_km = IMPOSSIBLE, 0.0
             continue
         # A mismatch that changes sign within an arc leaves no defect there, but does next door.

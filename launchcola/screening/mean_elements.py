@@ -1,20 +1,11 @@
-"""The slowly changing ellipse under an SGP4 state.
-
-SGP4's last step adds the short-period effect of oblateness to a point on an ellipse (Hoots and
-Roehrich 1980, Spacetrack Report 3). Undoing that step gives the ellipse, with drag and the
-long-period and lunisolar terms still in it, and says how far from it the object strays.
-"""
+"""The mean ellipse under an SGP4 state, with its plane and the object's place on it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from launchcola.catalog.sampling import J2, MU_KM3_S2, RADIUS_KM
+from launchcola.catalog.mean_ellipse import mean_ellipse, mean_motion
 from launchcola.numerics.arrays import Floats
-
-_HALF_J2_KM2 = 0.5 * J2 * RADIUS_KM**2
-# Each round gains a factor of J2, so two leave a few metres.
-_ROUNDS = 2
 
 
 class MeanElements(NamedTuple):
@@ -35,15 +26,13 @@ class MeanElements(NamedTuple):
 
     @property
     def mean_motion(self) -> Floats:
-        return _mean_motion(self.semilatus_km, self.eccentricity)
+        return mean_motion(self.semilatus_km, self.eccentricity)
 
 
 def mean_elements(position_km: Floats, velocity_km_s: Floats) -> MeanElements:
     """From SGP4's TEME states (..., 3). NaN where a state is on no ellipse."""
     x, y, z = np.moveaxis(position_km, -1, 0)
     hx, hy, hz = np.moveaxis(np.cross(position_km, velocity_km_s), -1, 0)
-    radius, momentum = np.sqrt(x * x + y * y + z * z), np.sqrt(hx * hx + hy * hy + hz * hz)
-    climb = np.einsum("...i,...i", position_km, velocity_km_s) / radius
     node, inclination = np.arctan2(hx, -hy), np.arctan2(np.hypot(hx, hy), hz)
     cos_i, sin_i = np.cos(inclination), np.sin(inclination)
     cos_node, sin_node = np.cos(node), np.sin(node)
@@ -51,19 +40,7 @@ def mean_elements(position_km: Floats, velocity_km_s: Floats) -> MeanElements:
         (y * cos_node - x * sin_node) * cos_i + z * sin_i, x * cos_node + y * sin_node
     )
     cos_2u, sin_2u = np.cos(2 * latitude), np.sin(2 * latitude)
-    flattening, sin_i2 = 3 * cos_i**2 - 1, sin_i**2
-
-    semilatus, eccentricity = _conic(radius, climb, momentum / radius)
-    for _ in range(_ROUNDS):
-        size_km = _HALF_J2_KM2 / semilatus
-        size = size_km / semilatus
-        speed = size_km * _mean_motion(semilatus, eccentricity)
-        scale = 1 - 1.5 * size * np.sqrt(1 - np.abs(eccentricity) ** 2) * flattening
-        semilatus, eccentricity = _conic(
-            (radius - 0.5 * size_km * sin_i2 * cos_2u) / scale,
-            climb + speed * sin_i2 * sin_2u,
-            momentum / radius - speed * (sin_i2 * cos_2u + 1.5 * flattening),
-        )
+    semilatus, eccentricity, scale, radial_swing_km, size = mean_ellipse(position_km, velocity_km_s)
     axes = _axes(
         node - 1.5 * size * cos_i * sin_2u,
         inclination - 1.5 * size * cos_i * sin_i * cos_2u,
@@ -74,8 +51,8 @@ def mean_elements(position_km: Floats, velocity_km_s: Floats) -> MeanElements:
         semilatus,
         eccentricity,
         scale,
-        radial_swing_km=0.5 * size_km * sin_i2,
-        along_swing=0.25 * size * sin_i2,
+        radial_swing_km,
+        along_swing=0.25 * size * sin_i**2,
         cross_swing=1.5 * size * np.abs(cos_i) * sin_i,
     )
 
@@ -86,16 +63,6 @@ def mean_longitude(angle: Floats, eccentricity: np.ndarray) -> Floats:
     e_cos, e_sin = seen.real, seen.imag
     root = np.sqrt(1 - np.abs(eccentricity) ** 2)
     return np.asarray(angle - 2 * np.arctan2(e_sin, 1 + root + e_cos) - root * e_sin / (1 + e_cos))
-
-
-def _conic(radius: Floats, climb: Floats, across: Floats) -> tuple[Floats, np.ndarray]:
-    semilatus = (radius * across) ** 2 / MU_KM3_S2
-    return semilatus, semilatus / radius - 1 - 1j * climb * np.sqrt(semilatus / MU_KM3_S2)
-
-
-def _mean_motion(semilatus_km: Floats, eccentricity: np.ndarray) -> Floats:
-    inverse_axis = (1 - np.abs(eccentricity) ** 2) / semilatus_km
-    return np.asarray(inverse_axis * np.sqrt(MU_KM3_S2 * inverse_axis))
 
 
 def _axes(node: Floats, inclination: Floats, latitude: Floats) -> Floats:
