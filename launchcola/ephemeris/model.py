@@ -111,7 +111,7 @@ class Ephemeris:
         if self.epoch is None:
             raise InputError(
                 f"a table in {self.frame} cannot be turned into {frame} without a date.",
-                "Give the nominal lift-off that it was made for.",
+                "Give the nominal lift-off that it was made for, with --liftoff.",
                 source=self.source.name if self.source else None,
             )
         segments = tuple(

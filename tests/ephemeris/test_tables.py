@@ -175,6 +175,10 @@ def dated_table(titles, texts, rows=RISE):
         ("Date,Time (UTC)", lambda t: stamps([t])[0].replace("T", ",")),
         ("utc,met", lambda t: f"{stamps([t])[0]},{t}"),
         ("Time (GPS)", lambda t: stamps([t + 18])[0]),
+        ("Time (GPST)", lambda t: stamps([t + 18])[0]),
+        ("Time (TDT)", lambda t: stamps([t + 69.184])[0]),
+        ("Time (ISO 8601)", lambda t: stamps([t])[0]),
+        ("Time (yyyy-mm-ddThh:mm:ss)", lambda t: stamps([t])[0]),
         ("MJD", lambda t: repr(61119 + (52200 + t) / 86400)),
     ],
 )
@@ -182,6 +186,21 @@ def test_other_ways_to_date_a_table(tmp_path, titles, spell):
     flight = read(tmp_path, dated_table(titles, [spell(t) for t in RISE[:, 0].tolist()]))
     assert_allclose(rows_of(flight), RISE, atol=1e-6)
     assert abs(flight.epoch - LIFTOFF) < 1e-6
+
+
+@pytest.mark.parametrize("zone", ["EDT", "UTC-4", "local", "hh:mm:ss MDT"])
+def test_a_time_zone_is_never_taken_for_utc(tmp_path, zone):
+    with pytest.raises(InputError, match="time zone or scale"):
+        read(tmp_path, dated_table(f"Time ({zone})", stamps(RISE[:, 0])))
+    with pytest.raises(InputError, match="not supported"):
+        read(tmp_path, f"# Time zone: {zone}\n" + dated_table("Time", stamps(RISE[:, 0])))
+
+
+def test_a_title_that_mentions_an_inertial_frame_needs_the_frame_stated(tmp_path):
+    titled = "Ascent states, J2000\n" + table(RISE)
+    with pytest.raises(InputError, match="line 1: a title mentions 'J2000'"):
+        read(tmp_path, titled)
+    assert read(tmp_path, titled, frame="ITRF").frame is Frame.ITRF
 
 
 def test_elapsed_clock_times(tmp_path):

@@ -23,7 +23,7 @@ from launchcola.ephemeris.formats.geographic import SEA_LEVEL_WARNING, check_ang
 from launchcola.ephemeris.formats.layout import Layout, find_layout, rows_above_header
 from launchcola.ephemeris.formats.table_covariance import covariance_columns, read_covariance
 from launchcola.ephemeris.formats.table_times import read_times
-from launchcola.ephemeris.formats.table_titles import known_frame, read_titles
+from launchcola.ephemeris.formats.table_titles import inertial_mention, known_frame, read_titles
 from launchcola.ephemeris.formats.units import ANGLES, LENGTHS
 from launchcola.ephemeris.segments import MAX_SEGMENTS
 from launchcola.errors import InputError
@@ -61,6 +61,13 @@ def read(draft: Draft) -> None:
         cause = f"{len(above):,} rows of numbers stand above the header, and were not read."
         draft.warn(cause, above[0])
     positions, velocities = _choose_states(draft, layout.columns, stated_frame)
+    unstated = not (stated_frame or draft.options.frame or any(c.tag for c in positions))
+    if unstated and positions[0].role == "x" and (word := inertial_mention(lines[: layout.start])):
+        raise InputError(
+            f"a title mentions {word[0]!r}, but nothing states the table's frame.",
+            _NAME_FRAME,
+            line=word[1],
+        )
     times = [column for column in layout.columns if column.role in TIMES]
     labels = [column] if (column := only(layout.columns, "segment")) else []
     spreads = covariance_columns(layout.columns)

@@ -1,5 +1,7 @@
 """A table's times: MET, dates, or both."""
 
+import re
+
 import numpy as np
 
 from launchcola.earth.dates import looks_like_date, parse_elapsed
@@ -8,12 +10,18 @@ from launchcola.earth.timescales import from_mjd, read_dates, time_scale
 from launchcola.ephemeris.draft import Draft
 from launchcola.ephemeris.formats.cells import Cells
 from launchcola.ephemeris.formats.columns import TIMES, Column
+from launchcola.ephemeris.formats.units import DURATIONS
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
 
 _DISAGREEMENT_S = 1.5
 # Most launches reach orbit well within this.
 _USUAL_START_S = 1800.0
+# In a column's title these say how dates are written, not what they mean.
+_SPELLING = re.compile(
+    r"(?:utcg?|gmt)?(?:z|zulu|0+|iso(?:8601|ymd)?|days?|m?jd|"
+    r"(?:yy|mmm?|mon|ddd?|doy|t?hh|sss?|f)+z?)(?:utc)?"
+)
 
 
 def read_times(draft: Draft, cells: Cells, columns: list[Column]) -> Floats:
@@ -87,8 +95,9 @@ def _place_zero(draft: Draft, met_s: Floats, first: Epoch, time_s: Floats) -> No
 def _dated(
     draft: Draft, cells: Cells, column: Column, clock: Column | None
 ) -> tuple[Epoch, Floats]:
-    named = column.tag or (clock.tag if clock else "")
-    scale = _scale(draft, named)
+    scale = _scale(
+        draft, _named_scale(draft, column) or (clock and _named_scale(draft, clock)) or ""
+    )
     if scale != "UTC":
         draft.notes.append(f"The dates are in {scale}.")
     if column in cells.numbers:
@@ -97,6 +106,22 @@ def _dated(
     if clock:
         texts = [f"{day} {time}" for day, time in zip(texts, cells.texts[clock], strict=True)]
     return read_dates(texts, cells.lines, scale, draft.options.date_order)
+
+
+def _named_scale(draft: Draft, column: Column) -> str:
+    """What follows a date column's name, as in `Time (EDT)`, is never passed over."""
+    if column.unit in ("", *DURATIONS) or _SPELLING.fullmatch(column.unit):
+        return column.tag
+    try:
+        return time_scale(column.unit)
+    except InputError:
+        if draft.options.time_scale:
+            return ""
+        raise InputError(
+            f"the column {column.title!r} is in a time zone or scale that is not known.",
+            "Write the times in UTC, or each with its offset (14:30:00-04:00), and name the "
+            "column `time`.",
+        ) from None
 
 
 def _scale(draft: Draft, in_header: str) -> str:

@@ -10,9 +10,10 @@ from launchcola.errors import InputError
 _TITLE = re.compile(
     r"[#%/!\s\"]*(?:(?P<frame>frame)|(?P<liftoff>lift-?off)|(?P<name>name)|(?P<number>object_id)"
     r"|(?P<axes>(?:ref|reference|coordinate)[ _]?(?:frame|system))"
-    r"|(?P<scale>time[ _]?(?:scale|system)))\s*[:=]\s*(?P<value>.*)",
+    r"|(?P<scale>time[ _]?(?:scale|system|zone)))\s*[:=]\s*(?P<value>.*)",
     re.IGNORECASE,
 )
+_INERTIAL = re.compile(r"\b(?:eci|inertial|j2000|j2k|eme2000|[gi]cr[fs]|teme)\b", re.IGNORECASE)
 
 
 def read_titles(draft: Draft, titles: list[str]) -> Frame | None:
@@ -39,6 +40,12 @@ def read_titles(draft: Draft, titles: list[str]) -> Frame | None:
             except InputError:
                 draft.notes.append(f"The lift-off on line {number} is not a date and was not used.")
     return frame
+
+
+def inertial_mention(titles: list[str]) -> tuple[str, int] | None:
+    """A word in any title that names an inertial frame, with its line."""
+    found = ((_INERTIAL.search(line[:500]), number) for number, line in enumerate(titles, 1))
+    return next(((match[0], number) for match, number in found if match), None)
 
 
 def known_frame(name: str) -> Frame | None:
