@@ -51,7 +51,8 @@ def assess(catalog: Catalog, start: Epoch, end: Epoch) -> Health:
     day, seconds = start.utc()
     ages = day + seconds / DAY_S - epochs
     stale = _staleness(ages, ages + (end - start) / DAY_S)
-    return Health(float(np.median(ages)), float(ages.max()), coverage, (*stale, *warnings))
+    ahead = [] if stale else _from_the_future(catalog, ages + (end - start) / DAY_S)
+    return Health(float(np.median(ages)), float(ages.max()), coverage, (*stale, *ahead, *warnings))
 
 
 def element_epochs_mjd(catalog: Catalog) -> Floats:
@@ -89,6 +90,18 @@ def judge_coverage(catalog: Catalog) -> tuple[str, tuple[str, ...]]:
             "July 2026, which TLE files leave out. Get it as OMM.",
         )
     return "looks whole", ()
+
+
+def _from_the_future(catalog: Catalog, ages_at_end: Floats) -> list[str]:
+    """A mistyped year makes a set the newest, so it displaces the object's good one."""
+    numbers = catalog.object_ids[~np.isin(catalog.object_ids, list(catalog.ephemerides))]
+    if not len(ahead := numbers[ages_at_end < -OLD_DAYS]):
+        return []
+    named = ", ".join(map(str, ahead[:5])) + " and others" * (len(ahead) > 5)
+    return [
+        f"The elements of {named} date from over {OLD_DAYS:g} days after this time, unlike the "
+        "rest. Check their epochs: of an object's sets, the newest is used."
+    ]
 
 
 def _staleness(at_start: Floats, at_end: Floats) -> list[str]:

@@ -28,7 +28,7 @@ def with_ephemerides(catalog: Catalog, tables: Mapping[int, Ephemeris]) -> Catal
     objects = np.concatenate([catalog.objects, *map(_osculating_row, new, new.values())])
     warnings = []
     for number, table in tables.items():
-        name = table.source.name if table.source else f"the ephemeris of {number}"
+        name = table.source.name if table.source else table.name or f"the ephemeris of {number}"
         warnings += [
             text if text.startswith(name) else f"{name}: {text}" for text in table.warnings
         ]

@@ -14,6 +14,9 @@ from launchcola.launch.window import Window
 from launchcola.risk.rules import Rules
 
 _SMALLEST_GAP_S = 0.01
+# Where the rules are silent, those of 14 CFR 450.169(b) say what is worth a warning.
+_USUAL_COVERAGE_S = 3 * 3600.0
+_USUAL_FLOOR_KM = 150.0
 
 
 def flight_warnings(
@@ -27,6 +30,7 @@ def flight_warnings(
             yield f"{body.name} is valid for no part of this window, so it was not screened."
         else:
             yield f"{body.name} stays below {rules.floor_km:g} km, so these rules do not screen it."
+    yield from _climb_warnings(bodies, rules)
     if rules.uses_probability and (bare := [f.name for f in flights if not f.covariance]):
         yield (
             f"No covariance is given for {', '.join(bare)}, so distance alone decides and the "
@@ -48,18 +52,25 @@ def _coverage_warnings(body: Body, rules: Rules) -> Iterator[str]:
                 f"{body.name} has no trajectory from MET {before.end_s:g} s to "
                 f"{after.start_s:g} s. That part of the flight is not screened."
             )
-    if table.span.end_s < rules.orbital_coverage_s and _ends_in_orbit(table):
+    wanted_s = rules.orbital_coverage_s or _USUAL_COVERAGE_S
+    if table.span.end_s < wanted_s and _ends_in_orbit(table):
+        asking = "the rules ask for" if rules.orbital_coverage_s else "it is usual to screen"
         yield (
-            f"{body.name} is in orbit when its table ends at MET {table.span.end_s:g} s, but the "
-            f"rules ask for {rules.orbital_coverage_s / 3600:g} hours from lift-off. "
+            f"{body.name} is in orbit when its table ends at MET {table.span.end_s:g} s, but "
+            f"{asking} {wanted_s / 3600:g} hours from lift-off. "
             "`launchcola trajectory extend` can coast it that far."
         )
-    first = min(table.segments, key=lambda segment: segment.span)
-    height_km = float(np.linalg.norm(first.position_km[0])) - EQUATORIAL_RADIUS_KM
-    if rules.floor_km is not None and height_km > rules.floor_km:
+
+
+def _climb_warnings(bodies: Sequence[Body], rules: Rules) -> Iterator[str]:
+    """A payload's table may start at separation, so long as some body covers the climb."""
+    firsts = [min(body.trajectory.segments, key=lambda segment: segment.span) for body in bodies]
+    lowest = min(firsts, key=lambda segment: float(np.linalg.norm(segment.position_km[0])))
+    height_km = float(np.linalg.norm(lowest.position_km[0])) - EQUATORIAL_RADIUS_KM
+    if height_km > (rules.floor_km or _USUAL_FLOOR_KM):
         yield (
-            f"{body.name} starts about {height_km:.0f} km up, at MET {first.span.start_s:g} s. "
-            f"The rules screen from {rules.floor_km:g} km: another body must cover the climb."
+            f"The flight starts about {height_km:.0f} km up, at MET {lowest.span.start_s:g} s. "
+            "The climb before that is not screened."
         )
 
 

@@ -41,6 +41,13 @@ def test_a_stale_minority(whole):
     assert warning.startswith("3,000 of the 30,000 element sets are stale")
 
 
+def test_one_set_from_the_far_future(whole):
+    objects = whole.objects.copy()
+    objects["epoch_mjd"][7] += 3650
+    (warning,) = assess(replace(whole, objects=objects), WHEN, WHEN).warnings
+    assert warning.startswith(f"The elements of {whole.object_ids[7]} date from over 14 days after")
+
+
 def test_coverage(whole):
     assert judge_coverage(whole) == ("looks whole", ())
     assert "debris" in judge_coverage(whole.take(whole.objects["kind"] == Kind.PAYLOAD))[0]
