@@ -70,6 +70,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except LaunchColaError as error:
         print(f"error: {error}", file=sys.stderr)
         raise SystemExit(2) from None
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
     except Exception:
         # Python would exit 1, which a script waiting on `check` would take for an answer.
         traceback.print_exc()

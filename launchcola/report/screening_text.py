@@ -17,7 +17,8 @@ from launchcola.screening.outcome import Approach, Screening
 SHOWN = 30
 _SHOWN_UNSCREENED = 5
 _NAMED_PRIMARIES = 4
-_WIDE = 130
+_WIDE = 150
+_PRIMARY_WIDTH = 12
 _NEGLIGIBLE_PC = 1e-20
 _MARKS = {"minimum": "", "edge": "*", "co-located": "="}
 _LEGEND = {
@@ -122,7 +123,9 @@ def _pair_cell(row: Approach, both: bool) -> str:
     """Numbers come first, as a narrow screen cuts the end off."""
     if not both:
         return object_text(row.secondary_id, row.secondary_name)
-    names = " / ".join(filter(None, (row.primary_name, row.secondary_name)))
+    own = row.primary_name
+    own = own if len(own) <= _PRIMARY_WIDTH else f"{own[: _PRIMARY_WIDTH - 3]}..."
+    names = " / ".join(filter(None, (own, row.secondary_name)))
     return printable(f"{row.primary_id} / {row.secondary_id} {names}")
 
 
