@@ -231,7 +231,7 @@ def _described(result: Result) -> dict[str, Any]:
 def _leaves(value: Any, prefix: str) -> Iterator[tuple[str, Any]]:
     if isinstance(value, Mapping):
         for key, item in value.items():
-            if key not in ("name", "trajectory"):
+            if key not in ("name", "trajectory", "valid_as_given"):
                 yield from _leaves(item, f"{prefix} {key}")
     elif value not in (None, "", []) and value is not False:
         yield prefix, value

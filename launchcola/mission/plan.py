@@ -27,7 +27,10 @@ class Sigmas:
 
 @dataclass(frozen=True)
 class BodyPlan:
-    """The makings of a `Body`. `trajectory` is a path, or empty for one that no file holds."""
+    """The makings of a `Body`. `trajectory` is a path, or empty for one that no file holds.
+
+    Once a slip has moved `valid`, `valid_as_given` keeps what the mission said.
+    """
 
     name: str
     trajectory: str
@@ -37,6 +40,7 @@ class BodyPlan:
     part: str = ""
     fixed_in: Literal["earth", "inertial"] = "earth"
     sigmas: tuple[Sigmas, ...] = ()
+    valid_as_given: Interval | None = None
 
 
 @dataclass(frozen=True)

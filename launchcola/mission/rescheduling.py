@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from launchcola.errors import InputError
 from launchcola.launch.window import Window
-from launchcola.mission.plan import Attempt, Mission
+from launchcola.mission.plan import Attempt, BodyPlan, Mission
 from launchcola.numerics.intervals import Interval
 
 _TARGET_DROPPED = "The earlier target T-0 is outside the new window, so it was not kept."
@@ -62,14 +62,18 @@ def _with_attempts(
     A trajectory for part of the window then stays with its UTC times, so that the same
     lift-off never gets two answers.
     """
+    bodies = tuple(_moved(body, shift_s) for body in mission.bodies)
+    carried_over = shift_s is None and any(body.valid for body in bodies)
+    warnings = dict.fromkeys([*mission.warnings, *[_CARRIED_OVER] * carried_over])
+    return replace(mission, attempts=attempts, bodies=bodies, warnings=tuple(warnings))
+
+
+def _moved(body: BodyPlan, shift_s: float | None) -> BodyPlan:
+    """A window that moves clear starts afresh: earlier slips have no bearing on it."""
+    if body.valid is None:
+        return body
+    as_given = body.valid_as_given or body.valid
     if shift_s is None:
-        limited = any(body.valid for body in mission.bodies)
-        warnings = dict.fromkeys([*mission.warnings, *[_CARRIED_OVER] * limited])
-        return replace(mission, attempts=attempts, warnings=tuple(warnings))
-    bodies = tuple(
-        replace(body, valid=Interval(*(end_s - shift_s for end_s in body.valid)))
-        if body.valid
-        else body
-        for body in mission.bodies
-    )
-    return replace(mission, attempts=attempts, bodies=bodies)
+        return replace(body, valid=as_given, valid_as_given=None)
+    slipped = Interval(*(end_s - shift_s for end_s in body.valid))
+    return replace(body, valid=slipped, valid_as_given=as_given)
