@@ -1,16 +1,32 @@
 """What a mission file may hold."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from launchcola.catalog.entries import MAX_OBJECTS
+from launchcola.errors import InputError
 from launchcola.files.toml import Table
 from launchcola.mission.plan import BodyPlan, SyntheticPlan
 from launchcola.risk.keepout import MAX_REACH_KM
 
-Time = str | datetime
+
+def _with_unit(value: object) -> object:
+    if type(value) in (int, float):
+        raise InputError(f"{value} has no unit.", f'Write a duration in quotes, like "{value}s".')
+    return value
+
+
+def _with_time_of_day(value: object) -> object:
+    if type(value) is date:
+        raise InputError(f"{value} has no time of day.", f"Write it like {value}T14:30:00Z.")
+    return value
+
+
+Duration = Annotated[str, BeforeValidator(_with_unit)]
+Time = Annotated[str | datetime, BeforeValidator(_with_time_of_day)]
+TimeOrDuration = Annotated[Time, BeforeValidator(_with_unit)]
 Name = Annotated[str, Field(min_length=1)]
 Reach = Annotated[float, Field(gt=0, le=MAX_REACH_KM)]
 Sigma = Annotated[float, Field(ge=0)]
@@ -35,20 +51,20 @@ class RulesTable(Table):
     ellipsoid_km: Annotated[list[Reach], Field(min_length=3, max_length=3)] | None = None
     pc_limit: Annotated[float, Field(gt=0, lt=1)] | None = None
     pc_only: bool = False
-    pad: str | None = None
-    shortest_opening: str | None = None
+    pad: Duration | None = None
+    shortest_opening: Duration | None = None
 
 
 class WindowTable(Table):
     name: str = ""
     open: Time
     close: Time | None = None
-    duration: str | None = None
-    target: Time | None = None
+    duration: Duration | None = None
+    target: TimeOrDuration | None = None
 
 
 class SigmasTable(Table):
-    met: str
+    met: Duration
     radial_km: Sigma
     in_track_km: Sigma
     cross_track_km: Sigma
@@ -59,7 +75,7 @@ class BodyTable(Table):
     trajectory: str
     radius_m: Annotated[float, Field(gt=0, lt=1e4)] = BodyPlan.radius_m
     part: str = ""
-    valid: Annotated[list[Time], Field(min_length=2, max_length=2)] | None = None
+    valid: Annotated[list[TimeOrDuration], Field(min_length=2, max_length=2)] | None = None
     fixed_in: Literal["earth", "inertial"] = "earth"
     sigmas: Annotated[list[SigmasTable], Field(min_length=2)] | None = None
     frame: str | None = None
@@ -79,7 +95,7 @@ class MissionFile(Table):
     name: Name
     site: str = ""
     timezone: str | None = None
-    resolution: str = "1s"
+    resolution: Duration = "1s"
     merge_rows: bool = False
     formats: list[str] = Field(default_factory=list)
     catalog: CatalogTable

@@ -176,3 +176,16 @@ def test_the_synthetic_catalogue_is_by_default_the_usual_one_at_the_first_window
 def test_the_example_missions_read_and_need_no_download():
     assert len(EXAMPLES) >= 2
     assert all(read_mission(path).catalog.synthetic for path in EXAMPLES)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("= 40", "= 40\npad = 2", r'(?s)pad.* no unit.*"2s"'),
+        ('"5m"', "300", r'(?s)target.* no unit.*"300s"'),
+        (OPEN, "2025-05-25", "(?s)open.* no time of day.*2025-05-25T14:30:00Z"),
+    ],
+)
+def test_a_bare_number_or_date_is_told_what_it_lacks(read, old, new, words):
+    with pytest.raises(InputError, match=words):
+        read(MISSION.replace(old, new))
