@@ -1,6 +1,6 @@
 """Warnings about a mission's inputs, which the engine has no means to give."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -17,31 +17,47 @@ from launchcola.risk.inhabitable import listed
 from launchcola.risk.rules import EXEMPT
 
 
-def inhabitable_warnings(analysis: Analysis, scenario: Scenario, end: Epoch) -> Iterator[str]:
-    """A station must not pass as one of a hundred unscreened objects, or hide in a median age."""
+def unscreened_warnings(analysis: Analysis, scenario: Scenario) -> Iterator[str]:
+    """Those that must not pass as one of a hundred decayed objects, whatever the rules."""
+    catalog, crewed = scenario.catalog, scenario.rules.inhabitable_list
+    if not analysis.unscreened:
+        return
+    # A census of what bears on these objects spares one of the whole catalogue.
+    numbers = [entry.object_id for entry in analysis.unscreened]
+    numbers += [number for station in crewed.stations for number in station.ids]
+    few = catalog.take(np.isin(catalog.object_ids, numbers) | (catalog.objects["docked_to"] != 0))
+    known = dict(zip(few.object_ids.tolist(), crewed.census(few).inhabitable.tolist(), strict=True))
+
+    def is_inhabitable(entry: Unscreened) -> bool:
+        if entry.object_id in known:
+            return bool(known[entry.object_id])
+        # An entry that could not be read has only its number and name to go by.
+        return crewed.has(entry.object_id, entry.object_name)
+
+    if names := _named(filter(is_inhabitable, analysis.unscreened)):
+        yield (
+            f"INHABITABLE and unscreened for all or part of the span: {names}. An open lift-off "
+            "may break the keep-out. Get good elements, or the operator's ephemeris."
+        )
+    if names := _named(e for e in analysis.unscreened if e.object_id in catalog.ephemerides):
+        yield (
+            f"Given by an ephemeris, and unscreened for all or part of the span: {names}. An "
+            "ephemeris displaces the object's elements: give one that covers the span, or none."
+        )
+
+
+def _named(entries: Iterable[Unscreened]) -> str:
+    names = (f"{e.object_name} ({e.object_id or 'unnumbered'})".strip() for e in entries)
+    return ", ".join(dict.fromkeys(names))
+
+
+def stale_inhabitable_warnings(analysis: Analysis, scenario: Scenario, end: Epoch) -> Iterator[str]:
+    """A station's age must not hide in the median of a fresh catalogue."""
     catalog, rules = scenario.catalog, scenario.rules
     if not rules.protects_inhabitable:
         return
     assignment = rules.assign(catalog)
     protected = assignment.inhabitable & (assignment.rule_of != EXEMPT)
-    in_catalog, crewed = set(catalog.object_ids.tolist()), catalog.object_ids[protected].tolist()
-
-    def is_crewed(entry: Unscreened) -> bool:
-        if entry.object_id in in_catalog:
-            return entry.object_id in crewed
-        # An entry that could not be read has only its number and name to go by.
-        return rules.inhabitable_list.has(entry.object_id, entry.object_name)
-
-    unscreened = [
-        f"{entry.object_name} ({entry.object_id or 'unnumbered'})".strip()
-        for entry in filter(is_crewed, analysis.unscreened)
-    ]
-    if unscreened:
-        yield (
-            f"INHABITABLE and unscreened for all or part of the span: "
-            f"{', '.join(dict.fromkeys(unscreened))}. An open lift-off may break the keep-out. "
-            "Get good elements, or the operator's ephemeris."
-        )
     ends_mjd = [day + seconds / DAY_S for day, seconds in (analysis.window.open.utc(), end.utc())]
     age_days = np.abs(np.subtract.outer(ends_mjd, epochs_mjd(catalog.objects))).max(axis=0)
     tabulated = np.isin(catalog.object_ids, list(catalog.ephemerides))

@@ -11,7 +11,7 @@ RESULT_FILE = "result.json"
 DEFAULT_PARENT = Path("reports")
 
 _SNAPSHOT = re.compile(r"inputs-[0-9a-f]{16}\.npz")
-_SCREENING_HEAD = re.compile(rb'\{\s*"format_version":\s*\d+,\s*"kind":\s*"screen"')
+_HEAD = re.compile(rb'\{\s*"format_version":\s*\d+,\s*"kind":\s*"(blackout|screen)"')
 _REPORT = re.compile(
     r"(conjunctions|blackouts|closures|openings|unscreened|risk)\.csv"
     r"|closures\.txt|sheet\.pdf|report\.html|changes\.txt"
@@ -33,13 +33,18 @@ def is_report(path: Path) -> bool:
     return bool(_REPORT.fullmatch(path.name))
 
 
-def holds_screening(directory: Path) -> bool:
-    """Whether a directory's result.json is that of a satellite screening."""
+def stored_kind(directory: Path) -> str | None:
+    """The kind of a directory's result.json, or None if it has none that the product wrote."""
     try:
         with (directory / RESULT_FILE).open("rb") as file:
-            return bool(_SCREENING_HEAD.match(file.read(200)))
+            found = _HEAD.match(file.read(200))
     except OSError:
-        return False
+        return None
+    return found[1].decode() if found else None
+
+
+def holds_screening(directory: Path) -> bool:
+    return stored_kind(directory) == "screen"
 
 
 def fresh_directory(name: str, parent: Path = DEFAULT_PARENT) -> Path:

@@ -47,6 +47,7 @@ class Result:
 
     `target_s` and `valid`, which has the bodies that stand for only part of the window, are in
     seconds after it opens. Reports round times to `resolution_s`, and add them in `timezone`.
+    `met_spans` has the MET that each body's table covers: nothing outside it was screened.
     """
 
     analysis: Analysis
@@ -68,6 +69,7 @@ class Result:
     notes: tuple[str, ...] = ()
     resolution_s: float = 1.0
     valid: Mapping[str, Interval] = field(default_factory=dict)
+    met_spans: Mapping[str, Interval] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,12 @@ from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord
 from launchcola.launch.analysis import Analysis
 from launchcola.launch.engine import find_blackouts
-from launchcola.mission.cautions import inhabitable_warnings, trajectory_warnings, validity_warnings
+from launchcola.mission.cautions import (
+    stale_inhabitable_warnings,
+    trajectory_warnings,
+    unscreened_warnings,
+    validity_warnings,
+)
 from launchcola.mission.inputs import read_inputs
 from launchcola.mission.plan import Attempt, Mission
 from launchcola.mission.records import encode
@@ -85,7 +90,8 @@ def _record(analysis: Analysis, attempt: Attempt, mission: Mission, scenario: Sc
     health = assess(catalog, window.open, end)
     left_out = np.isin(catalog.object_ids, [row.object_id for row in analysis.unscreened])
     warnings = (
-        *inhabitable_warnings(analysis, scenario, end),
+        *unscreened_warnings(analysis, scenario),
+        *stale_inhabitable_warnings(analysis, scenario, end),
         *mission.warnings,
         *trajectory_warnings(scenario),
         *validity_warnings(analysis, scenario),
@@ -119,6 +125,7 @@ def _record(analysis: Analysis, attempt: Attempt, mission: Mission, scenario: Sc
         notes=(*mission.notes, *_reading_notes(scenario)),
         resolution_s=mission.resolution_s,
         valid={body.name: Interval(*body.valid) for body in scenario.bodies if body.valid},
+        met_spans={body.name: Interval(*body.trajectory.span) for body in scenario.bodies},
     )
 
 

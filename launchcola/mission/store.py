@@ -26,6 +26,7 @@ from launchcola.mission.layout import (
     is_report,
     is_snapshot,
     snapshot_name,
+    stored_kind,
 )
 from launchcola.mission.result import Result, Scenario, as_results
 
@@ -69,8 +70,8 @@ def save_results(
 ) -> None:
     """Store results with their inputs, in place of any earlier result and its reports.
 
-    An interruption leaves the earlier result or the new one, whole. A directory that holds a
-    satellite screening is refused.
+    An interruption leaves the earlier result or the new one, whole. A directory that holds
+    any other result.json, or reports with no result, is refused.
     """
     publish(as_results(results), scenario, directory, None)
 
@@ -110,13 +111,22 @@ def publish(
 
 
 def check_replaceable(directory: Path) -> None:
-    """A launch result would replace a screening's result.json and leave its tables behind."""
+    """Only a launch result is replaced, as only beside one are files known to be its reports."""
+    if stored_kind(directory) == "blackout":
+        return
     if holds_screening(directory):
-        raise InputError(
-            "this holds a satellite screening, so it was left alone.",
-            "Give --out another directory.",
-            source=str(directory),
-        )
+        held = "a satellite screening"
+    elif (directory / RESULT_FILE).exists():
+        held = f"a {RESULT_FILE} that is not launchcola's"
+    elif stray := sorted(filter(is_report, directory.glob("*"))):
+        held = f"{stray[0].name}, which would pass for a report of the new result"
+    else:
+        return
+    raise InputError(
+        f"this holds {held}, so it was left alone.",
+        "Give --out another directory, or empty this one.",
+        source=str(directory),
+    )
 
 
 def check_reports_belong(results: Sequence[Result], directory: Path) -> None:

@@ -9,7 +9,14 @@ from launchcola.launch.analysis import Conjunction
 from launchcola.mission.decision import Decision
 from launchcola.mission.records import encode
 from launchcola.mission.result import Result
-from launchcola.report.plain import counted, first_few, length_text, printable, probability_text
+from launchcola.report.plain import (
+    counted,
+    first_few,
+    length_text,
+    met_spans_text,
+    printable,
+    probability_text,
+)
 
 MOST_CAUSES = 5
 _MOST_NUMBERS = 8
@@ -44,6 +51,7 @@ def decision_record(decision: Decision, results: Sequence[Result]) -> dict[str, 
         "margin_before_s": 0.0 if closure else decision.before_s,
         "margin_after_s": 0.0 if closure else decision.after_s,
         "next_opening": decision.next_opening,
+        "met_spans": {name: span for each in concerned for name, span in each.met_spans.items()},
         "synthetic": any(each.catalog.synthetic for each in concerned),
         "unscreened": _once(row for each in concerned for row in each.analysis.unscreened),
         "warnings": _once(text for each in concerned for text in each.analysis.warnings),
@@ -128,6 +136,8 @@ def _cautions(result: Result) -> Iterator[tuple[str, str]]:
     catalog, unscreened = result.catalog, result.analysis.unscreened
     if result.created:
         yield "Analysed", result.created.iso(0, "down")
+    if result.met_spans:
+        yield "Flight", met_spans_text(result.met_spans)
     yield "Rules", result.rules
     size = counted(catalog.objects, "SYNTHETIC object" if catalog.synthetic else "object")
     age = catalog.median_age_days

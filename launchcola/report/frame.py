@@ -9,6 +9,6 @@ from launchcola.report import style, summary
 def result_figure(result: Result, title: str, about: str, height_in: float) -> Figure:
     """A figure that still says whose it is, and what to beware of, when it travels alone."""
     mission = f"{summary.mission_name(result)}. " * bool(result.mission)
-    subtitle = f"{mission}{summary.window_text(result)}.\n{about}"
+    subtitle = f"{mission}{summary.window_text(result)}.{summary.flight_sentence(result)}\n{about}"
     notes = summary.cautions([result])
     return style.new_figure(10.0, height_in, title=title, subtitle=subtitle, notes=notes)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 # Control codes, the marks that reorder a line, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile(
@@ -32,6 +32,19 @@ def length_text(seconds: float) -> str:
     hours, minutes = divmod(minutes, 60)
     parts = ((hours, "h"), (minutes, "min"), (milliseconds / 1000, "s"))
     return " ".join(f"{count:g} {unit}" for count, unit in parts if count) or "0 s"
+
+
+def met_spans_text(spans: Mapping[str, tuple[float, float]], most: int = 1000) -> str:
+    """The MET that the bodies cover, rounded inward. Past `most`, those that end first."""
+    bodies: dict[str, list[str]] = {}
+    for name, (start_s, end_s) in sorted(spans.items(), key=lambda item: item[1][1]):
+        first, last = math.ceil(round(max(start_s, 0) * 10, 6)), math.floor(round(end_s * 10, 6))
+        text = f"MET {length_text(first / 10)} to {length_text(last / 10)}"
+        bodies.setdefault(text, []).append(printable(name))
+    if len(bodies) == 1:
+        return next(iter(bodies))
+    parts = [f"{text} ({first_few(names, most)})" for text, names in bodies.items()]
+    return "; ".join(parts[:most]) + "; the rest end no sooner" * (len(parts) > most)
 
 
 def percent(share: float, *, up: bool) -> str:

@@ -12,6 +12,7 @@ from launchcola.launch.analysis import Conjunction
 from launchcola.mission.consistency import closed_by
 from launchcola.mission.decision import doubt
 from launchcola.mission.result import Result
+from launchcola.numerics.intervals import clip
 from launchcola.report.clock import MILLISECOND_S, NS, Clock
 from launchcola.report.plain import printable, probability_text
 
@@ -145,7 +146,14 @@ class Schedule:
             text += f", Pc {probability_text(row.max_pc)}"
         elif row.note:
             text += ", by distance alone"
+        if not self._closes_window(row, 0.0):
+            padded = self._closes_window(row, self.analysis.pad_s)
+            text += ", by its pad alone" if padded else ", by the short gap that it leaves"
         return text + f" [{printable(row.rule)}]" * several_rules
+
+    def _closes_window(self, row: Conjunction, pad_s: float) -> bool:
+        reach = closed_by(row, pad_s, self.result.valid)
+        return bool(reach and clip([reach], self.analysis.window.span))
 
     @cached_property
     def _rows_under(self) -> Counter[str]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +13,14 @@ from launchcola.mission.plan import time_zone
 from launchcola.mission.result import Result
 from launchcola.numerics.intervals import total_s
 from launchcola.report.clock import NS, Clock
-from launchcola.report.plain import counted, length_text, percent, printable, probability_text
+from launchcola.report.plain import (
+    counted,
+    length_text,
+    met_spans_text,
+    percent,
+    printable,
+    probability_text,
+)
 from launchcola.report.schedule import Closure, Schedule, object_label
 
 SYNTHETIC = "SYNTHETIC catalogue: these objects are made up. Not for a real launch."
@@ -73,6 +81,11 @@ def catalog_text(result: Result) -> str:
     return f"{text}; coverage: {printable(catalog.coverage)}" if catalog.coverage else text
 
 
+def flight_sentence(result: Result) -> str:
+    """For a plot's heading. It is empty for a result that has no record of the spans."""
+    return f" Flight: {met_spans_text(result.met_spans, 1)}." * bool(result.met_spans)
+
+
 def rule_lines(result: Result) -> list[str]:
     lines = [printable(line) for line in result.rule_lines]
     named = any(printable(result.rules) in line for line in lines)
@@ -95,6 +108,10 @@ def facts(result: Result, brief: bool = False) -> list[tuple[str, str]]:
     rows += [
         ("Site", printable(result.site)),
         ("Bodies" if len(result.bodies) > 1 else "Body", bodies),
+        (
+            "Flight",
+            met_spans_text(result.met_spans, 2) if brief else met_spans_text(result.met_spans),
+        ),
         *(("" if at else "Rules", line) for at, line in enumerate(rules)),
         ("Catalogue", catalog_text(result)),
     ]
@@ -193,21 +210,40 @@ def target(schedule: Schedule) -> Target | None:
         if any(closure.start < instant < closure.end for closure in schedule.closures):
             step = f"{schedule.resolution_s:g} s"
             lines.append(f"The closure table, rounded to {step}, shows this time as closed.")
+    if decision.result and (risk := _risk_at(result, result.target_s)):
+        lines.append(f"At the target: {risk}.")
     advice = recommend(result, result.target_s, resolution_s=schedule.resolution_s)
     choices = [("Nearest open lift-off", advice.nearest_s, advice.nearest_margin_s)]
     choices = choices * (not advice.target_open)
     choices.append(("Widest margin", advice.widest_s, advice.widest_margin_s))
-    for title, liftoff_s, margin_s in choices:
+    for title, liftoff_s, margin_s in choices if result.analysis.window.duration_s else ():
         if liftoff_s is not None and margin_s is not None:
-            shift_s = liftoff_s - result.target_s
+            shift_s, risk = liftoff_s - result.target_s, _risk_at(result, liftoff_s)
             lines.append(
                 f"{title}: {clock.utc(round(liftoff_s * NS))} UTC"
                 f" (target {'-' if shift_s < 0 else '+'}{length_text(abs(shift_s))},"
-                f" margin {_margin(margin_s)})."
+                f" margin {_margin(margin_s)}{', ' * bool(risk)}{risk})."
             )
-    if not result.analysis.window.duration_s and advice.target_open:
-        lines = lines[:1]
     return Target(decision.verdict, f"{moment(decision.when)} UTC", tuple(lines))
+
+
+def _risk_at(result: Result, liftoff_s: float) -> str:
+    """The curve's value, in words: a wide margin in time can still sit on one of its peaks."""
+    risk, uncovered = result.analysis.risk, result.analysis.uncovered
+    if not (risk and risk.liftoff_s and risk.liftoff_s[0] <= liftoff_s <= risk.liftoff_s[-1]):
+        return ""
+    if doubt(result) or any(start_s <= liftoff_s <= end_s for start_s, end_s in uncovered):
+        return ""
+    after = bisect_left(risk.liftoff_s, liftoff_s)
+    pc = risk.cumulative_pc[after]
+    if (early_s := risk.liftoff_s[after] - liftoff_s) > 0:
+        step_s = risk.liftoff_s[after] - risk.liftoff_s[after - 1]
+        pc += (risk.cumulative_pc[after - 1] - pc) * early_s / step_s
+    return f"cumulative Pc {floored_probability(pc, risk.floor)}"
+
+
+def floored_probability(pc: float, floor: float) -> str:
+    return probability_text(pc) if pc >= floor else f"under {probability_text(floor)}"
 
 
 def _margin(margin_s: float) -> str:

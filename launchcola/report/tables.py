@@ -22,6 +22,12 @@ class Table:
     rows: Sequence[Sequence[str]]
     loose: int = -1
 
+    def without(self, name: str) -> "Table":
+        at = self.header.index(name)
+        header, *rows = ([*row[:at], *row[at + 1 :]] for row in (self.header, *self.rows))
+        sides = self.sides[:at] + self.sides[at + 1 :]
+        return Table(header, sides, rows, self.loose - (self.loose > at))
+
 
 def closure_table(schedule: Schedule, closures: Sequence[Closure], most_causes: int = 1) -> Table:
     header, times = _time_columns(schedule, [(c.start, c.end) for c in closures])
@@ -93,11 +99,7 @@ def safest_table(result: Result, most: int = 10) -> Table:
         if risk and (found := schedule.open_instant_near(liftoff_s)):
             instant, (start, end) = found
             margin = clock.length(0, min(instant - start, end - instant))
-            words = (
-                probability_text(pc)
-                if pc >= risk.floor
-                else f"under {probability_text(risk.floor)}"
-            )
+            words = summary.floored_probability(pc, risk.floor)
             rows.append((clock.utc(instant), clock.elapsed(instant), words, margin))
     header = ("No.", "Lift-off UTC", "From open", "Cumulative Pc", "Margin s")
     return Table(header, "<<>>>", [(str(rank), *row) for rank, row in enumerate(rows[:most], 1)])

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from rich.cells import cell_len
+
 from launchcola.mission.result import Result
 from launchcola.report import columns, summary, tables
 from launchcola.report.schedule import Schedule
@@ -46,4 +48,10 @@ def _list(title: str, items: Sequence[str], mark: str) -> list[str]:
 
 
 def _table(title: str, table: Table) -> list[str]:
-    return ["", title, *columns.lay_out(table, WIDTH)] if table.rows else []
+    """Times are never cut, so columns that follow from the others give way to them."""
+    lines = columns.lay_out(table, WIDTH)
+    for name in ("To", "From open", "Length s"):
+        if name in table.header and max(map(cell_len, lines)) > WIDTH:
+            table = table.without(name)
+            lines = columns.lay_out(table, WIDTH)
+    return ["", title, *lines] if table.rows else []

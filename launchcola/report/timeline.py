@@ -58,7 +58,10 @@ def timeline_figure(
     heights_in += [_FOLD_IN * len(folds) + 0.75] * bool(folds)
     listed = bool(schedule.openings and analysis.blackouts and not bare)
     heights_in += [_LIST_IN] * listed
-    subtitle = f"{summary.window_text(result)}. Rules: {result.rules}.\n{summary.headline(result)}"
+    subtitle = (
+        f"{summary.window_text(result)}. Rules: {result.rules}.{summary.flight_sentence(result)}\n"
+        f"{summary.headline(result)}"
+    )
     figure = _figure(results, width_in, sum(heights_in) + 0.85, subtitle, bare)
     axes, *below = figure.subplots(len(heights_in), squeeze=False, height_ratios=heights_in)[:, 0]
     if listed:
@@ -75,8 +78,7 @@ def timeline_figure(
         )
         strips.draw_closures(axes, wide, rows, crowded_span_s)
     if not window.duration_s and not schedule.doubt:
-        word, ink = ("CLOSED", "white") if analysis.blackouts else ("OPEN", colours.OPEN_INK)
-        axes.text(0.005, _MAIN_ROWS / 2, word, color=ink, weight="bold", ha="center", va="center")
+        _name_instant(axes, bool(analysis.blackouts))
     numbered = _number_openings(axes, schedule)
     names = [style.label(name, 110, style.SMALL_PT) for name in by_lane]
     strips.name_rows(axes, [_MAIN_ROWS / 2, *(-0.5 - np.arange(len(names)))], ["Window", *names])
@@ -103,7 +105,9 @@ def _figure(
 def _campaign(results: Sequence[Result], width_in: float, bare: bool) -> Figure:
     span_s = max(result.analysis.window.duration_s for result in results) or 1.0
     row_in = min(0.55, (3.2 if bare else 30) / len(results))
-    subtitle = f"{len(results)} windows. Rules: {results[0].rules}."
+    subtitle = (
+        f"{len(results)} windows. Rules: {results[0].rules}.{summary.flight_sentence(results[0])}"
+    )
     figure = _figure(results, width_in, row_in * len(results) + 0.9, subtitle, bare)
     axes = figure.subplots()
     schedules = [Schedule(result) for result in results]
@@ -128,6 +132,14 @@ def _campaign(results: Sequence[Result], width_in: float, bare: bool) -> Figure:
     axes.set(xlim=(-0.012 * span_s, span_s), ylim=(-len(names), 0.05))
     _legend(axes, schedules, crowded, numbered=False)
     return figure
+
+
+def _name_instant(axes: Axes, closed: bool) -> None:
+    """The word for an instantaneous window, on a ground that hides the target's line."""
+    word, ink = ("CLOSED", "white") if closed else ("OPEN", colours.OPEN_INK)
+    ground = {"facecolor": colours.CLOSED if closed else colours.OPEN, "lw": 0, "pad": 2}
+    text = axes.text(0, (0.15 + _MAIN_ROWS) / 2, word, ha="center", va="center", bbox=ground)
+    text.set(color=ink, weight="bold", zorder=6)
 
 
 def _number_openings(axes: Axes, schedule: Schedule) -> bool:

@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import pytest
 
+from launchcola.earth.time import Epoch
 from launchcola.mission.file import read_mission
 from launchcola.mission.inputs import read_inputs
 from launchcola.mission.running import run_mission
 from launchcola.risk.rules import Override
-from tests.mission.small_files import MISSION, write_mission
+from tests.mission.small_files import MISSION, OPEN, write_mission
 
 FAA = MISSION.replace("range_km = 40", 'use = "faa-450"')
 
@@ -32,8 +33,9 @@ def warned(folder, line, text=FAA, **changes):
         (elements("SHENZHOU-99", 69999, motion="damaged"), "SHENZHOU-99 (69999)"),
     ],
 )
-def test_an_unscreened_inhabitable_object_is_named(tmp_path, line, named):
-    (warning,) = warned(tmp_path, line)
+@pytest.mark.parametrize("text", [FAA, MISSION], ids=["faa-450", "sphere"])
+def test_an_unscreened_inhabitable_object_is_named(tmp_path, line, named, text):
+    (warning,) = warned(tmp_path, line, text)
     assert "unscreened" in warning
     assert named in warning
 
@@ -49,3 +51,13 @@ def test_no_such_warning_is_given_without_cause(tmp_path):
     assert not warned(tmp_path, elements() + elements("SAT", 69999, motion="damaged"))
     assert not warned(tmp_path, stale, MISSION)
     assert not warned(tmp_path, stale, overrides=(Override(25544, None),))
+
+
+def test_an_object_whose_ephemeris_is_out_of_date_is_named(tmp_path):
+    mission = read_mission(write_mission(tmp_path))
+    scenario = read_inputs(mission)
+    old = replace(scenario.bodies[0].trajectory, epoch=Epoch.parse(OPEN) + -86400)
+    catalog = replace(scenario.catalog, ephemerides={70003: old})
+    (result,) = run_mission(mission, replace(scenario, catalog=catalog))
+    assert "Given by an ephemeris" in result.analysis.warnings[0]
+    assert "MADE UP 3 (70003)" in result.analysis.warnings[0]

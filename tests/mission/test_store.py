@@ -216,3 +216,20 @@ def test_a_rerun_does_not_drop_a_body_that_a_script_added(single, tmp_path):
 def test_a_mission_reads_its_own_inputs(single, tmp_path):
     (found,) = run_mission(read_mission(write_mission(tmp_path)))
     assert found.analysis == single[0][0].analysis
+
+
+@pytest.mark.parametrize("names", [("result.json", "timeline.png"), ("sheet.pdf",)])
+def test_files_that_are_not_known_to_be_ours_are_left_alone(single, tmp_path, names):
+    for name in names:
+        (tmp_path / name).write_text('{"mine": true}')
+    before = contents(tmp_path)
+    with pytest.raises(InputError, match=names[0]):
+        save_results(*single, tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_check_and_the_reports_say_how_much_flight_was_screened(cli, single, tmp_path):
+    save_results(*single, tmp_path)
+    assert "MET 0 s to 1 h" in cli("check", tmp_path, "2025-06-01T14:05:00Z")[1]
+    for path in write_reports(load_results(tmp_path), None, tmp_path, ["txt", "svg", "html"]):
+        assert "MET 0 s to 1 h" in path.read_text(encoding="utf-8")

@@ -111,3 +111,11 @@ def test_a_campaign_ends_with_a_line_for_each_window():
         "Primary 2026-03-01 14:00:00 30 min 0% 30 min GO "
         "Backup 2026-03-02 14:00:00 30 min 50% 14 min 59 s"
     )
+
+
+@pytest.mark.parametrize("resolution_s", [1.0, 0.001])
+def test_the_text_keeps_its_width_across_midnight_with_a_zone(resolution_s):
+    found = result([row(700.0, 710.0)], open="2025-05-24T23:50:00.4Z", timezone="Asia/Kolkata")
+    text = sheet_text([found], resolution_s)
+    assert max(map(len, text.splitlines())) <= 78
+    assert "05:31:40" in text

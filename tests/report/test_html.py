@@ -207,3 +207,14 @@ def test_unusual_results_open_without_error(show):
     for number in range(len(made_up.unusual_results())):
         page[f"#windows button:nth-child({number + 1})"].click()
         assert page["#legend"].text
+
+
+def test_the_longest_openings_fit_their_column_with_a_time_zone(show, browser):
+    found = result([row(700.0, 710.0)], open="2025-05-24T23:50:00.4Z", timezone="Asia/Kolkata")
+    size = browser.get_window_size()
+    browser.set_window_size(1200, 900)
+    try:
+        box = show(found)[".columns .scroll"]
+        assert box.get_property("scrollWidth") <= box.get_property("clientWidth")
+    finally:
+        browser.set_window_size(size["width"], size["height"])

@@ -5,11 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from launchcola.earth.time import Epoch
+from launchcola.launch.analysis import RiskCurve
 from launchcola.mission.decision import Verdict, decide
 from launchcola.numerics.intervals import Interval
 from launchcola.report import summary, tables
 from launchcola.report.clock import NS
 from launchcola.report.lanes import lanes_of
+from launchcola.report.plain import met_spans_text
 from launchcola.report.schedule import NO_TRAJECTORY, Schedule
 from tests.report.made_up import CAUTIOUS, result, risk_curve, row
 
@@ -66,7 +68,10 @@ def test_a_station_is_named_though_other_objects_come_closer():
 
 def test_causes_include_a_pad_from_outside_the_window_and_a_missing_trajectory():
     schedule = Schedule(result([row(-3.0, -2.0)], pad_s=5.0, uncovered=[(900.0, 1800.0)]))
-    assert list(map(schedule.cause, schedule.closures)) == ["DEBRIS (1001), 2.50 km", NO_TRAJECTORY]
+    assert list(map(schedule.cause, schedule.closures)) == [
+        "DEBRIS (1001), 2.50 km, by its pad alone",
+        NO_TRAJECTORY,
+    ]
 
 
 def test_a_result_that_screened_nothing_or_contradicts_itself_has_no_opening():
@@ -115,3 +120,27 @@ def test_lanes_carry_the_pad_only_as_far_as_their_body_is_valid():
     assert lanes_of(found, "auto", 9) == {"early": ((93, 100),), "late": ((495, 506),), "quiet": ()}
     assert lanes_of(found, "body", 2) == {"early": ((93, 100),), "2 others": ((495, 506),)}
     assert list(lanes_of(found, "class", 9)) == ["Debris"]
+
+
+def test_a_closure_that_only_a_pad_or_a_gap_makes_says_so():
+    rows = [row(-3.0, -1.0), row(50.0, 51.0), row(1803.0, 1804.0), row(1795.0, 1796.0, 7)]
+    schedule = Schedule(result(rows, pad_s=2.0, shortest_opening_s=5.0))
+    first, middle, last = (schedule.cause(closure, 2) for closure in schedule.closures)
+    assert first.endswith("by its pad alone")
+    assert middle.endswith("km")
+    assert "by the short gap that it leaves" in last
+
+
+def test_the_target_and_each_recommendation_carry_their_probability():
+    curve = RiskCurve((0.0, 100.0, 200.0), (0.0, 4e-6, 0.0), (0.0, 4e-6, 0.0), 1e-10)
+    found = result([row(0.0, 0.5)], duration_s=200.0, risk=curve, target_s=0.0)
+    *_, target, nearest, widest = summary.target(Schedule(found, 1.0)).lines
+    assert target == "At the target: cumulative Pc under 1e-10."
+    assert nearest.endswith("cumulative Pc 4e-8).")
+    assert widest.endswith("cumulative Pc 4e-6).")
+
+
+def test_the_flight_that_ends_first_is_never_left_out():
+    spans = {"a": (0, 7200), "b": (0, 7200), "cut": (10.01, 99.99)}
+    assert met_spans_text(spans) == "MET 10.1 s to 1 min 39.9 s (cut); MET 0 s to 2 h (a, b)"
+    assert met_spans_text(spans, 1) == "MET 10.1 s to 1 min 39.9 s (cut); the rest end no sooner"

@@ -76,3 +76,13 @@ def test_no_risk_is_drawn_for_lift_offs_that_have_no_trajectory():
     figure = timeline_figure(result(risk=made_up.risk_curve(), uncovered=[(900.0, 1800.0)]))
     liftoff_s, pc = figure.axes[1].lines[0].get_data()
     np.testing.assert_array_equal(np.isnan(pc), liftoff_s >= 900)
+
+
+def test_the_word_for_an_instantaneous_window_is_centred_inside_its_bar():
+    figure = timeline_figure(made_up.unusual_results()["instant closed"], width_in=7.5, bare=True)
+    figure.canvas.draw()
+    axes = figure.axes[0]
+    (word,) = (text for text in axes.texts if text.get_text() == "CLOSED")
+    left, right = word.get_window_extent().transformed(axes.transData.inverted()).intervalx
+    assert left == pytest.approx(-right)
+    assert right < 0.007
