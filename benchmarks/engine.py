@@ -67,12 +67,10 @@ def main():
 
     one_s = engine_s(leo, 1800, lc.Sphere(5))
     print(f"leo700, engine: {one_s / long_s:.3f} yardsticks")
-    print(
-        f"sso550-long-window, engine: {engine_s(sso, 14400, lc.Sphere(5)) / short_s:.3f} yardsticks"
-    )
-    print(
-        f"leo700, 20 bodies: {engine_s(dispersed(leo, 20), 1800, lc.Sphere(5)) / one_s:.1f} times one"
-    )
+    dense_s = engine_s(sso, 14400, lc.Sphere(5))
+    print(f"sso550-long-window, engine: {dense_s / short_s:.3f} yardsticks")
+    many_s = engine_s(dispersed(leo, 20), 1800, lc.Sphere(5))
+    print(f"leo700, 20 bodies: {many_s / one_s:.1f} times one")
 
     errors = lc.CovarianceHistory.from_sigmas([0, 21600], [[0.05, 0.05, 0.05], [1, 20, 2]])
     rules = lc.Rules("probability", lc.Rule("every object", lc.Sphere(5), 1e-7, pc_only=True))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from launchcola.catalog.mean_ellipse import mean_ellipse
+from launchcola.catalog.model import semi_major_km
 from launchcola.catalog.sampling import J2, J3, MU_KM3_S2, RADIUS_KM, Propagator
 from launchcola.numerics.arrays import Floats
 
@@ -50,7 +51,7 @@ def radial_bands(propagator: Propagator, span: tuple[float, float]) -> RadialBan
         low_km = (scale * p / (1 + e) - swing_km).min(axis=0) * (1 - _SECOND_ORDER) - margin_km
         high_km = (scale * p / (1 - e) + swing_km).max(axis=0) * (1 + _SECOND_ORDER) + margin_km
 
-        at_epoch_km = np.cbrt(MU_KM3_S2 / (propagator.catalog.objects["mean_motion"] / 60) ** 2)
+        at_epoch_km = semi_major_km(propagator.catalog.objects)
         regular = (np.abs(a / at_epoch_km - 1) < _MOST_DECAY).all(axis=0) & ~propagator.tabulated
         regular &= (decay_km < _FASTEST_DECAY * a[-1]) & (low_km > _LOWEST_KM)
     return RadialBands(np.where(regular, low_km, 0.0), np.where(regular, high_km, np.inf))

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from launchcola.catalog.unscreened import Unscreened
+from launchcola.earth.constants import MU_KM3_S2
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord
-from launchcola.numerics.arrays import Ints, Mask
+from launchcola.numerics.arrays import Floats, Ints, Mask
 
 
 class Kind(IntEnum):
@@ -59,6 +60,12 @@ OBJECT = np.dtype(
         ("docked_to", "i8"),  # The host's number, or 0.
     ]
 )
+
+
+def semi_major_km(objects: NDArray[Any]) -> Floats:
+    """Of rows of OBJECT, by Kepler's third law: within a few km of SGP4's own."""
+    with np.errstate(all="ignore"):
+        return np.asarray(np.cbrt(MU_KM3_S2 / (objects["mean_motion"] / 60) ** 2))
 
 
 @dataclass(frozen=True, eq=False)

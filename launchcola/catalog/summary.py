@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from launchcola.catalog.entries import TO_SGP4_UNITS
 from launchcola.catalog.health import assess, element_epochs_mjd, judge_coverage
-from launchcola.catalog.model import Catalog, Kind, Size, Status
-from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM, MU_KM3_S2
+from launchcola.catalog.model import Catalog, Kind, Size, Status, semi_major_km
+from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM
 from launchcola.earth.time import Epoch
 from launchcola.numerics.arrays import Floats
 
@@ -84,7 +84,7 @@ def describe_object(catalog: Catalog, object_id: int) -> dict[str, Any]:
 
 def heights_km(objects: NDArray[Any]) -> tuple[Floats, Floats]:
     """Perigee and apogee above the equator, from the mean elements. For show, not for filters."""
-    axis = MU_KM3_S2 ** (1 / 3) * (objects["mean_motion"] / 60) ** (-2 / 3)
+    axis = semi_major_km(objects)
     swing = axis * objects["eccentricity"]
     return axis - swing - EQUATORIAL_RADIUS_KM, axis + swing - EQUATORIAL_RADIUS_KM
 

@@ -50,10 +50,11 @@ def with_formats(mission: Mission, formats: str | None) -> Mission:
 def destination(out: Path | None, name: str) -> Path:
     """Checked at once, so that a slip in it does not cost a long analysis."""
     from launchcola.mission.layout import fresh_directory
-    from launchcola.mission.store import check_writable
+    from launchcola.mission.store import check_replaceable, check_writable
 
     directory = out or fresh_directory(name)
     check_writable(directory)
+    check_replaceable(directory)
     return directory
 
 
@@ -67,7 +68,7 @@ def analyse(
     with open_executor(workers, scheduler) as executor:
         if not scheduler and needs_compiling():
             print(
-                "First run: compiling the engine, which can take a minute. Later runs skip this.",
+                "First run: compiling the engine, which takes up to a minute. Later runs skip it.",
                 file=sys.stderr,
                 flush=True,
             )

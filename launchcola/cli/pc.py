@@ -38,7 +38,7 @@ def pc(
     from launchcola.risk.encounter import FLAGS, assess_cdm
 
     cdm = read_cdm(file)
-    found = assess_cdm(cdm, hbr_m)
+    found = assess_cdm(cdm, hbr_m=hbr_m)
     if as_json:
         objects = [{"designator": entry.designator, "name": entry.name} for entry in cdm.objects]
         flags = {name: name in found.flags for name in FLAGS}

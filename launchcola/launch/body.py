@@ -1,6 +1,6 @@
 """A stage, payload or dispersed variant that is to be screened."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from launchcola.ephemeris.covariance import position_covariance_rtn
@@ -22,6 +22,7 @@ class Body:
 
     name: str
     trajectory: Ephemeris
+    _: KW_ONLY
     radius_m: float = 5.0
     valid: Interval | None = None
     part: str = ""
@@ -43,4 +44,4 @@ def vehicle_covariance(body: Body) -> CovarianceHistory | None:
         return body.covariance
     table, source = position_covariance_rtn(body.trajectory), body.trajectory.source
     label = f"covariance in {source.name if source else 'the trajectory'}"
-    return CovarianceHistory(*table, label) if table else None
+    return CovarianceHistory(*table, label=label) if table else None

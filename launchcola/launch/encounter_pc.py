@@ -85,7 +85,7 @@ class PassOdds:
         covariance += _from_axes(theirs, object_axes(states))
         period_s = 2 * np.pi * np.sqrt(np.linalg.norm(states.object_km, axis=1) ** 3 / MU_KM3_S2)
         radius_km = (self.flight.radius_m + self.objects.radius_m[row]) / 1000
-        found = collision_probability(miss, velocity, covariance, radius_km, period_s)
+        found = collision_probability(miss, velocity, covariance, radius_km, period_s=period_s)
 
         closing = np.abs(np.einsum("ij,ij->i", miss, velocity))
         oblique = closing > _SQUARE_KM * np.linalg.norm(velocity, axis=1)

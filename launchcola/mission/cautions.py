@@ -11,6 +11,7 @@ from launchcola.earth.constants import DAY_S
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.accuracy import coarse_step_warning
 from launchcola.launch.analysis import Analysis
+from launchcola.launch.body import Body
 from launchcola.mission.result import Scenario
 from launchcola.numerics.intervals import complement, intersect, total_s
 from launchcola.risk.inhabitable import listed
@@ -69,10 +70,14 @@ def stale_inhabitable_warnings(analysis: Analysis, scenario: Scenario, end: Epoc
         )
 
 
+def synthetic_warnings(bodies: Iterable[Body]) -> Iterator[str]:
+    if planned := [body.name for body in bodies if "synthetic" in body.trajectory.name]:
+        yield f"Synthetic and approximate flight, for planning only: {', '.join(planned)}."
+
+
 def trajectory_warnings(scenario: Scenario) -> Iterator[str]:
     tightest_km = min(min(rule.keep_out.semi_axes_km) for rule in scenario.rules.all_rules)
-    if planned := [b.name for b in scenario.bodies if "synthetic" in b.trajectory.name]:
-        yield f"Synthetic and approximate flight, for planning only: {', '.join(planned)}."
+    yield from synthetic_warnings(scenario.bodies)
     for body in scenario.bodies:
         yield from body.trajectory.warnings
         if warning := coarse_step_warning(body.trajectory, tightest_km):

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from rich.console import Console
 
-from launchcola.catalog.model import Catalog, Kind
-from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM, MU_KM3_S2
+from launchcola.catalog.model import Catalog, Kind, semi_major_km
+from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM
 from launchcola.earth.time import Epoch
 from launchcola.launch.analysis import Conjunction
 from launchcola.launch.body import Body
@@ -78,7 +78,7 @@ def _object_facts(catalog: Catalog, object_id: int, opens: Epoch) -> _Facts:
         return [*facts, ("Motion", f"from the ephemeris {source.name if source else 'given'}")]
     if not entry["mean_motion"] > 0:
         return facts
-    axis_km = (MU_KM3_S2 / (entry["mean_motion"] / 60) ** 2) ** (1 / 3)
+    axis_km = semi_major_km(entry)
     low, high = (axis_km * (1 + s * entry["eccentricity"]) - EQUATORIAL_RADIUS_KM for s in (-1, 1))
     epoch = Epoch.from_utc(int(entry["epoch_mjd"]), float(entry["epoch_fraction"]) * DAY_S)
     age_days = (opens - epoch) / DAY_S

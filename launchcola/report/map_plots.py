@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
 
-from launchcola.catalog.model import Catalog
+from launchcola.catalog.model import Catalog, semi_major_km
 from launchcola.catalog.sampling import Propagator
-from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, MU_KM3_S2
+from launchcola.earth.constants import EQUATORIAL_RADIUS_KM
 from launchcola.earth.frames import Frame, rotate, rotation
 from launchcola.earth.geodesy import to_geodetic
 from launchcola.earth.time import Epoch
@@ -128,7 +128,7 @@ def altitude_figure(result: Result, scenario: Scenario) -> Figure:
 def objects_per_km(catalog: Catalog, edges_km: Floats) -> Floats:
     """The mean number of objects in each km of altitude, from their mean elements."""
     objects = catalog.objects[catalog.objects["mean_motion"] > 0]
-    axis_km = (MU_KM3_S2 / (objects["mean_motion"] / 60) ** 2) ** (1 / 3)
+    axis_km = semi_major_km(objects)
     anomaly = np.pi * (np.arange(_ORBIT_POINTS) + 0.5) / _ORBIT_POINTS
     # By Kepler's equation, the time spent in a step of eccentric anomaly goes as the radius.
     radius = 1 - objects["eccentricity"][:, None] * np.cos(anomaly)

@@ -56,7 +56,7 @@ class Assessment:
     warnings: tuple[str, ...]
 
 
-def assess_cdm(cdm: Cdm, hbr_m: float | None = None) -> Assessment:
+def assess_cdm(cdm: Cdm, *, hbr_m: float | None = None) -> Assessment:
     """A message's probability and its maximum, worked out afresh from the states.
 
     `hbr_m` is the two hard-body radii together: by default the message's, or else by object type.

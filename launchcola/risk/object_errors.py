@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
-from launchcola.catalog.model import Catalog, Kind
+from launchcola.catalog.model import Catalog, Kind, semi_major_km
 from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM, MU_KM3_S2
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.model import Ephemeris
@@ -92,8 +92,7 @@ class CatalogUncertainty:
         objects = catalog.objects
         mjd, seconds = epoch.utc()
         self._epoch_s = (objects["epoch_mjd"] - mjd + objects["epoch_fraction"]) * DAY_S - seconds
-        with np.errstate(divide="ignore", invalid="ignore"):
-            axis_km = np.cbrt(MU_KM3_S2 / (objects["mean_motion"] / 60) ** 2)
+        axis_km = semi_major_km(objects)
         eccentricity = objects["eccentricity"].copy()
         self.histories: dict[int, CovarianceHistory] = {}
         for row in np.flatnonzero(np.isin(catalog.object_ids, list(catalog.ephemerides))).tolist():

@@ -52,6 +52,7 @@ def collision_probability(
     relative_velocity_km_s: ArrayLike,
     covariance_km2: ArrayLike,
     radius_km: ArrayLike,
+    *,
     period_s: ArrayLike = LOW_ORBIT_PERIOD_S,
 ) -> Probability:
     """For relative states (n, 3), summed covariances (n, 3, 3) and summed hard-body radii.

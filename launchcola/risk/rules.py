@@ -26,6 +26,7 @@ class Rule:
     name: str
     keep_out: KeepOut
     pc_limit: float | None = None
+    _: KW_ONLY
     pc_only: bool = False
 
     def __post_init__(self) -> None:

@@ -25,7 +25,7 @@ class CovarianceHistory:
     repeated time the later row holds. `repaired` says that a row had a negative eigenvalue.
     """
 
-    def __init__(self, time_s: ArrayLike, matrices_km2: ArrayLike, label: str = "table") -> None:
+    def __init__(self, time_s: ArrayLike, matrices_km2: ArrayLike, *, label: str = "table") -> None:
         self.time_s: Floats = np.array(time_s, dtype=np.float64)
         self.matrices_km2: Floats = np.array(matrices_km2, dtype=np.float64)
         self.label = label

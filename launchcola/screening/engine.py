@@ -8,10 +8,10 @@ from datetime import datetime
 import numpy as np
 
 from launchcola.catalog.arcs import sample_arcs
-from launchcola.catalog.model import Catalog
+from launchcola.catalog.model import Catalog, semi_major_km
 from launchcola.catalog.sampling import Propagator
 from launchcola.catalog.unscreened import Unscreened
-from launchcola.earth.constants import DAY_S, MU_KM3_S2
+from launchcola.earth.constants import DAY_S
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.accuracy import coarse_step_warning
 from launchcola.ephemeris.model import Ephemeris
@@ -133,8 +133,7 @@ def _within_reach(catalog: Catalog, primaries: int, floor_km: float) -> Catalog:
     become of a decaying low orbit, drag has not raised it to the geostationary ring.
     """
     objects = catalog.objects
-    with np.errstate(all="ignore"):
-        axis_km = np.cbrt(MU_KM3_S2 / (objects["mean_motion"] / 60) ** 2)
+    axis_km = semi_major_km(objects)
     ceiling_km = _HEADROOM * axis_km * (1 + objects["eccentricity"])
     below = (axis_km < _NEAR_EARTH_KM) & (ceiling_km < floor_km)
     below &= ~np.isin(catalog.object_ids, list(catalog.ephemerides))

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from launchcola.catalog.sampling import MU_KM3_S2, RADIUS_KM
+from launchcola.catalog.model import semi_major_km
+from launchcola.catalog.sampling import RADIUS_KM
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.numerics.intervals import Interval
 from launchcola.screening.mean_elements import MeanElements, mean_elements, mean_longitude
@@ -167,7 +168,7 @@ def _drag_wobble(elements: NDArray[Any], eccentricity: Floats) -> Floats:
     With q its density factor at perigee, the C5 term is under 4 q B* a and the δM term, which
     turns the vector, under 6 q B* of its length at epoch. SGP4 omits both below 220 km.
     """
-    axis = np.cbrt(MU_KM3_S2 / (elements["mean_motion"] / 60) ** 2) / RADIUS_KM
+    axis = semi_major_km(elements) / RADIUS_KM
     at_epoch = elements["eccentricity"]
     perigee_km = np.maximum((axis * (1 - at_epoch) - 1) * RADIUS_KM, 210.0)
     density = (42.0 / (perigee_km - 88.0)) ** 4

@@ -36,12 +36,12 @@ WINDOW = Window(OPEN, 120)
 METS, SIGMAS = [0, 9000], [[0.05, 0.2, 0.1], [1.5, 30, 1]]
 OBJECT_SIGMAS = np.array([0.1, 0.5, 0.15])
 MODEL = ErrorModel(leo=Growth(tuple(OBJECT_SIGMAS), (0, 0, 0)))
-BODY = Body("vehicle", FLIGHT, 10, covariance=CovarianceHistory.from_sigmas(METS, SIGMAS))
+BODY = Body("vehicle", FLIGHT, radius_m=10, covariance=CovarianceHistory.from_sigmas(METS, SIGMAS))
 RADIUS_KM = 0.015
 
 
 def rules(limit, only=True, radius_km=5):
-    return Rules("test", Rule("test", Sphere(radius_km), limit, only), error_model=MODEL)
+    return Rules("test", Rule("test", Sphere(radius_km), limit, pc_only=only), error_model=MODEL)
 
 
 def axes(position, velocity):

@@ -88,6 +88,12 @@ def test_a_closed_or_unanalysed_lift_off_is_flagged(scenario):
     assert "CANNOT SAY" in screen_launch(closed, scenario, START + 900, 5, 3000).warnings[0]
 
 
+def test_a_synthetic_flight_is_still_called_so(scenario):
+    body = Body("stage", replace(coast(0), name="leo (synthetic)"))
+    found = screen_launch(RESULTS, replace(scenario, bodies=(body,)), START, 5, 3000)
+    assert "Synthetic and approximate flight, for planning only: stage." in found.warnings
+
+
 def test_a_stage_that_comes_down_is_not_called_unscreened(scenario):
     lob = propagate([6600.0, 0, 0], [0.5, 5.0, 0], Frame.TEME, START, 60)
     found = screen_launch(RESULTS, replace(scenario, bodies=(Body("stage", lob),)), START, 5, 9000)
