@@ -58,7 +58,8 @@ def local_cluster(**options):
     )
 
 
-def test_a_cluster_gives_the_local_result_even_if_a_worker_is_killed():
+def test_a_cluster_gives_the_local_result_even_if_a_worker_is_killed(monkeypatch):
+    monkeypatch.setattr("launchcola.launch.engine._BATCH_OBJECTS", 1000)
     job = (
         coast([6930.0, 0, 0], [0, 4.0, 6.46], (0, 3000)),
         synthetic_catalog(OPEN, count=26_000),

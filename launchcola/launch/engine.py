@@ -30,8 +30,8 @@ from launchcola.workers import Progress, run_tasks
 
 # A batch holds no more objects, object-hours or object-flight-hours than this. That bounds its
 # memory, and depends on the inputs alone, so that the workers have no say in the result.
-_BATCH_OBJECTS = 5000
-_BATCH_HOURS = 40_000
+_BATCH_OBJECTS = 10_000
+_BATCH_HOURS = 80_000
 _BATCH_FLIGHT_HOURS = 1_000_000
 
 

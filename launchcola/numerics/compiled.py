@@ -9,7 +9,9 @@ import hashlib
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -19,6 +21,25 @@ from platformdirs import user_cache_path
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+
+
+def _start_without_blas() -> None:
+    """Numba imports all of scipy.linalg to learn whether its np.convolve can use BLAS.
+
+    That is a tenth of a command's time, and no kernel convolves. A program that uses launchcola
+    as a library may have kernels that do, so it is left alone.
+    """
+    blas = "scipy.linalg.cython_blas"
+    if "launchcola.cli.main" in sys.modules and blas not in sys.modules:
+        sys.modules[blas] = cast(Any, None)
+        try:
+            with suppress(ImportError):
+                import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[blas]
+
+
+_start_without_blas()
 
 
 def kernel(function: Function) -> Function:

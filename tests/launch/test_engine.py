@@ -77,7 +77,8 @@ def test_a_shifted_window_has_the_same_closures_in_utc(sky, analysis, delay_s):
     assert np.ravel(moved) == pytest.approx(np.ravel(clip(analysis.blackouts, overlap)), abs=1e-4)
 
 
-def test_workers_have_no_say_in_the_result(sky, analysis):
+def test_workers_have_no_say_in_the_result(sky, analysis, monkeypatch):
+    monkeypatch.setattr("launchcola.launch.engine._BATCH_OBJECTS", 1000)
     for pool in (open_executor(1), open_executor(3), ProcessPoolExecutor(1, get_context("spawn"))):
         with pool as executor:
             assert find_blackouts(FLIGHT, sky, WINDOW, Sphere(10), executor=executor) == analysis
