@@ -17,9 +17,10 @@ from launchcola.launch.analysis import Analysis, Conjunction, Stage
 from launchcola.launch.batch import Batch, Findings, ProbabilityInputs, screen_batch
 from launchcola.launch.blackouts import close_liftoffs, liftoffs_to_analyse, uncovered_liftoffs
 from launchcola.launch.body import Body
-from launchcola.launch.cautions import flight_warnings
 from launchcola.launch.conjunctions import merge_overlapping
 from launchcola.launch.flight import Flight, prepare_flight
+from launchcola.launch.flight_warnings import flight_warnings
+from launchcola.launch.input_warnings import input_warnings
 from launchcola.launch.legs import longest_cell_s
 from launchcola.launch.risk_curve import risk_curve, risk_floor
 from launchcola.launch.solver import solver_is_compiled
@@ -50,7 +51,7 @@ def find_blackouts(
     `merge_rows` joins an object's overlapping rows. The work goes to `executor`, or else to
     local threads, and `progress(done, total)` is called as it proceeds.
     """
-    bodies = as_bodies(bodies)
+    bodies = _as_bodies(bodies)
     rules = rules if isinstance(rules, Rules) else Rules.uniform(rules)
     if not len(catalog):
         raise InputError("the catalogue has no usable object.", "An empty sky is never clear.")
@@ -74,8 +75,13 @@ def find_blackouts(
         pad_s=rules.pad_s,
         shortest_opening_s=rules.shortest_opening_s,
         stages=_stages(assignment, findings, conjunctions),
-        warnings=(*assignment.warnings, *flight_warnings(bodies, flights, window, rules)),
     )
+    warnings = (
+        *input_warnings(analysis, bodies, catalog, rules, assignment),
+        *assignment.warnings,
+        *flight_warnings(bodies, flights, window, rules),
+    )
+    analysis = replace(analysis, warnings=tuple(dict.fromkeys(warnings)))
     if not any(flight.covariance for flight in flights):
         return analysis
     risks = [risk for found in findings for risk in found.risks]
@@ -87,7 +93,7 @@ def needs_compiling() -> bool:
     return not solver_is_compiled()
 
 
-def as_bodies(bodies: Ephemeris | Body | Sequence[Body]) -> Sequence[Body]:
+def _as_bodies(bodies: Ephemeris | Body | Sequence[Body]) -> Sequence[Body]:
     if isinstance(bodies, Ephemeris):
         return [Body(bodies.name or "vehicle", bodies)]
     if isinstance(bodies, Body):
@@ -127,6 +133,7 @@ def _batches(
     count = min(math.ceil(len(rows) / size), len(rows))
     uncertain = any(flight.covariance for flight in flights)
     radius_m = rules.uncertainty.for_catalog(catalog, window.open).radius_m if uncertain else None
+    model, floor = rules.error_model, risk_floor(rules)
     # Catalogues list a constellation together. Dealing the rows out evens the batches' work.
     return [
         Batch(
@@ -135,9 +142,7 @@ def _batches(
             assignment.rule_of[own],
             flights,
             window.open,
-            None
-            if radius_m is None
-            else ProbabilityInputs(rules.error_model, radius_m[own], risk_floor(rules)),
+            None if radius_m is None else ProbabilityInputs(model, radius_m[own], floor),
         )
         for own in (rows[first::count] for first in range(count))
     ]

@@ -13,7 +13,7 @@ from launchcola.ephemeris.propagation import extend, has_reentered
 from launchcola.errors import InputError
 from launchcola.launch.body import Body, vehicle_covariance
 from launchcola.launch.flight import fixed_trajectory
-from launchcola.mission.cautions import synthetic_warnings
+from launchcola.launch.input_warnings import synthetic_warnings
 from launchcola.mission.decision import Decision, decide
 from launchcola.mission.result import Result, Scenario
 from launchcola.screening.engine import check_terms, primary_warning, screen

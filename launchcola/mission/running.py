@@ -13,12 +13,6 @@ from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord
 from launchcola.launch.analysis import Analysis
 from launchcola.launch.engine import find_blackouts
-from launchcola.mission.cautions import (
-    stale_inhabitable_warnings,
-    trajectory_warnings,
-    unscreened_warnings,
-    validity_warnings,
-)
 from launchcola.mission.inputs import read_inputs
 from launchcola.mission.plan import Attempt, Mission
 from launchcola.mission.records import encode
@@ -89,16 +83,7 @@ def _record(analysis: Analysis, attempt: Attempt, mission: Mission, scenario: Sc
     end = window.close + max(body.trajectory.span.end_s for body in scenario.bodies)
     health = assess(catalog, window.open, end)
     left_out = np.isin(catalog.object_ids, [row.object_id for row in analysis.unscreened])
-    warnings = (
-        *unscreened_warnings(analysis, scenario),
-        *stale_inhabitable_warnings(analysis, scenario, end),
-        *mission.warnings,
-        *trajectory_warnings(scenario),
-        *validity_warnings(analysis, scenario),
-        *catalog.warnings,
-        *health.warnings,
-        *analysis.warnings,
-    )
+    warnings = (*analysis.warnings, *mission.warnings)
     return Result(
         analysis=replace(analysis, warnings=tuple(dict.fromkeys(warnings))),
         catalog=CatalogRecord(

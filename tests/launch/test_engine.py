@@ -140,9 +140,11 @@ def test_an_impossible_window_is_refused(duration_s):
 def test_warnings_for_a_short_table_and_a_date_past_the_orientation_table():
     rules = replace(Rules.uniform(Sphere(5)), orbital_coverage_s=10800)
     analysis = find_blackouts(FLIGHT, catalog_of(orbit(42164)), Window("2056-01-01", 60), rules)
-    assert "ask for 3 hours" in analysis.warnings[0]
-    assert "The climb before that is not screened" in analysis.warnings[1]
-    assert "outside the Earth orientation table" in analysis.warnings[2]
+    stale, short, late, unoriented = analysis.warnings
+    assert "stale" in stale
+    assert "ask for 3 hours" in short
+    assert "The climb before that is not screened" in late
+    assert "outside the Earth orientation table" in unoriented
     plain = find_blackouts(FLIGHT, catalog_of(orbit(42164)), WINDOW, Sphere(5))
     assert "usual to screen 3 hours" in plain.warnings[0]
 

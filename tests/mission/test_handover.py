@@ -39,7 +39,7 @@ def scenario():
     """Half an hour of flight, and an object that crosses its path eleven hours on."""
     meeting = coast(0).states(np.array([MEETING_S]))[0][0]
     catalog = catalog_of([through(meeting, 0.3, 1e-3, 0.0, MEETING_S)])
-    return Scenario((Body("payload", FLIGHT, 2.0),), catalog, Rules.uniform(Sphere(1)))
+    return Scenario((Body("payload", FLIGHT, radius_m=2.0),), catalog, Rules.uniform(Sphere(1)))
 
 
 def least_range(table, catalog, liftoff_s):

@@ -1,26 +1,45 @@
-"""Warnings about a mission's inputs, which the engine has no means to give."""
+"""Warnings about an analysis's inputs: what is stale, partial, coarse or left unscreened."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from launchcola.catalog.entries import epochs_mjd
-from launchcola.catalog.health import STALE_DAYS
+from launchcola.catalog.health import STALE_DAYS, assess
+from launchcola.catalog.model import Catalog
 from launchcola.catalog.unscreened import Unscreened
 from launchcola.earth.constants import DAY_S
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.accuracy import coarse_step_warning
 from launchcola.launch.analysis import Analysis
 from launchcola.launch.body import Body
-from launchcola.mission.result import Scenario
 from launchcola.numerics.intervals import complement, intersect, total_s
 from launchcola.risk.inhabitable import listed
-from launchcola.risk.rules import EXEMPT
+from launchcola.risk.rules import EXEMPT, Assignment, Rules
 
 
-def unscreened_warnings(analysis: Analysis, scenario: Scenario) -> Iterator[str]:
+def input_warnings(
+    analysis: Analysis,
+    bodies: Sequence[Body],
+    catalog: Catalog,
+    rules: Rules,
+    assignment: Assignment,
+) -> Iterator[str]:
+    """The gravest come first."""
+    start = analysis.window.open
+    end = analysis.window.close + max(body.trajectory.span.end_s for body in bodies)
+    yield from _unscreened_warnings(analysis, catalog, rules)
+    if rules.protects_inhabitable:
+        yield from _stale_inhabitable_warnings(catalog, assignment, start, end)
+    yield from _trajectory_warnings(bodies, rules)
+    yield from _validity_warnings(analysis, bodies)
+    yield from catalog.warnings
+    yield from assess(catalog, start, end).warnings
+
+
+def _unscreened_warnings(analysis: Analysis, catalog: Catalog, rules: Rules) -> Iterator[str]:
     """Those that must not pass as one of a hundred decayed objects, whatever the rules."""
-    catalog, crewed = scenario.catalog, scenario.rules.inhabitable_list
+    crewed = rules.inhabitable_list
     if not analysis.unscreened:
         return
     # A census of what bears on these objects spares one of the whole catalogue.
@@ -52,14 +71,12 @@ def _named(entries: Iterable[Unscreened]) -> str:
     return ", ".join(dict.fromkeys(names))
 
 
-def stale_inhabitable_warnings(analysis: Analysis, scenario: Scenario, end: Epoch) -> Iterator[str]:
+def _stale_inhabitable_warnings(
+    catalog: Catalog, assignment: Assignment, start: Epoch, end: Epoch
+) -> Iterator[str]:
     """A station's age must not hide in the median of a fresh catalogue."""
-    catalog, rules = scenario.catalog, scenario.rules
-    if not rules.protects_inhabitable:
-        return
-    assignment = rules.assign(catalog)
     protected = assignment.inhabitable & (assignment.rule_of != EXEMPT)
-    ends_mjd = [day + seconds / DAY_S for day, seconds in (analysis.window.open.utc(), end.utc())]
+    ends_mjd = [day + seconds / DAY_S for day, seconds in (start.utc(), end.utc())]
     age_days = np.abs(np.subtract.outer(ends_mjd, epochs_mjd(catalog.objects))).max(axis=0)
     tabulated = np.isin(catalog.object_ids, list(catalog.ephemerides))
     if (stale := protected & ~tabulated & (age_days > STALE_DAYS)).any():
@@ -75,18 +92,18 @@ def synthetic_warnings(bodies: Iterable[Body]) -> Iterator[str]:
         yield f"Synthetic and approximate flight, for planning only: {', '.join(planned)}."
 
 
-def trajectory_warnings(scenario: Scenario) -> Iterator[str]:
-    tightest_km = min(min(rule.keep_out.semi_axes_km) for rule in scenario.rules.all_rules)
-    yield from synthetic_warnings(scenario.bodies)
-    for body in scenario.bodies:
+def _trajectory_warnings(bodies: Sequence[Body], rules: Rules) -> Iterator[str]:
+    tightest_km = min(min(rule.keep_out.semi_axes_km) for rule in rules.all_rules)
+    yield from synthetic_warnings(bodies)
+    for body in bodies:
         yield from body.trajectory.warnings
         if warning := coarse_step_warning(body.trajectory, tightest_km):
             yield warning
 
 
-def validity_warnings(analysis: Analysis, scenario: Scenario) -> Iterator[str]:
+def _validity_warnings(analysis: Analysis, bodies: Sequence[Body]) -> Iterator[str]:
     """Without a `part`, nothing closes the lift-offs that such bodies leave to the others."""
-    limited = [body for body in scenario.bodies if body.valid and not body.part]
+    limited = [body for body in bodies if body.valid and not body.part]
     if not limited:
         return
     gaps = complement([body.valid for body in limited if body.valid], analysis.window.span)
