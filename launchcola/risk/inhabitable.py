@@ -68,32 +68,33 @@ class InhabitableList:
         )
         return bool(ship) or any(object_id in station.ids for station in self.stations)
 
+    def attached(self, catalog: Catalog) -> tuple[tuple[Station, Mask], ...]:
+        """For each station, its modules and what flies as part of it."""
+        vehicles = _vehicles(catalog)
+        modules = ((s, np.isin(catalog.object_ids, s.ids)) for s in self.stations)
+        return tuple((s, m | _colocated(catalog, np.flatnonzero(m), vehicles)) for s, m in modules)
+
     def census(self, catalog: Catalog) -> Census:
-        vehicles = ~np.isin(catalog.objects["kind"], (Kind.DEBRIS, Kind.ROCKET_BODY))
         inhabitable = np.zeros(len(catalog), dtype=np.bool_)
-        attached, warnings = [], []
-        for station in self.stations:
-            modules = np.isin(catalog.object_ids, station.ids)
-            if not modules.any():
+        attached, warnings = self.attached(catalog), []
+        for station, together in attached:
+            if not together.any():
                 warnings.append(
                     f"The catalogue lacks the space station {station.name} ({station.ids[0]}), "
                     "so no lift-off is screened against the station itself. Add its elements."
                 )
-            together = modules | _colocated(catalog, np.flatnonzero(modules), vehicles)
-            attached.append((station, together))
             inhabitable |= together | _docked(
                 catalog, [*station.ids, *catalog.object_ids[together]]
             )
-        ships = named_like(catalog, self.crew_ships) & vehicles & ~inhabitable
-        if ships.any():
-            ships &= ~named_like(catalog, self.not_crew_ships)
+        ships = named_like(catalog, self.crew_ships) & _vehicles(catalog) & ~inhabitable
+        ships[ships] = ~named_like(catalog.take(ships), self.not_crew_ships)
         if ships.any():
             warnings.append(
                 "Named like crew ships and not with a station, so counted as inhabitable on their "
                 f"own: {listed(catalog, ships)}. A ship that is manoeuvring needs its operator's "
                 "ephemeris; one that has landed can be exempted."
             )
-        return Census(inhabitable | ships, tuple(attached), tuple(warnings))
+        return Census(inhabitable | ships, attached, tuple(warnings))
 
 
 def preset_bytes(name: str) -> bytes:
@@ -121,6 +122,10 @@ def listed(catalog: Catalog, chosen: Mask, most: int = 12) -> str:
 def _pattern(patterns: Iterable[str]) -> re.Pattern[str]:
     never = "(?!)"
     return re.compile("|".join(map(translate, patterns)) or never, re.IGNORECASE)
+
+
+def _vehicles(catalog: Catalog) -> Mask:
+    return ~np.isin(catalog.objects["kind"], (Kind.DEBRIS, Kind.ROCKET_BODY))
 
 
 def _docked(catalog: Catalog, hosts: list[int]) -> Mask:

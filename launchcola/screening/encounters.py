@@ -41,7 +41,7 @@ def with_stations_docked(catalog: Catalog, stations: InhabitableList) -> Catalog
     Their elements are often of different days, and then put them kilometres apart.
     """
     objects = catalog.objects.copy()
-    for station, attached in stations.census(catalog).attached:
+    for station, attached in stations.attached(catalog):
         members = attached | np.isin(objects["docked_to"], catalog.object_ids[attached])
         objects["docked_to"][members] = station.ids[0]
     return replace(catalog, objects=objects)

@@ -18,7 +18,7 @@ from launchcola.screening.found import Found, add_found, as_table, nothing_found
 from launchcola.screening.stepping import line_within
 from launchcola.screening.tracks import Tracks, arc_at, motion_at
 
-STEP_S = 45.0
+STEP_S = 36.0
 # A cell fits a chord at this speed with this allowance. The few chords that are longer, at a
 # low perigee of a high orbit, say, search as many cells as they need.
 _USUAL_KM_S = 7.9
