@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from launchcola.catalog.reading import read_catalog
-from launchcola.catalog.synthetic import synthetic_catalog
 from sgp4.api import Satrec, jday
 
 from launchcola.catalog.arcs import sample_arcs
 from launchcola.catalog.bands import radial_bands
+from launchcola.catalog.reading import read_catalog
 from launchcola.catalog.sampling import Propagator
+from launchcola.catalog.synthetic import synthetic_catalog
 from launchcola.earth.frames import Frame, rotate, rotation
 from launchcola.earth.time import Epoch
 from launchcola.launch.candidates import arcs_in_frame
