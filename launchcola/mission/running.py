@@ -83,7 +83,7 @@ def _record(analysis: Analysis, attempt: Attempt, mission: Mission, scenario: Sc
     end = window.close + max(body.trajectory.span.end_s for body in scenario.bodies)
     health = assess(catalog, window.open, end)
     left_out = np.isin(catalog.object_ids, [row.object_id for row in analysis.unscreened])
-    warnings = (*analysis.warnings, *mission.warnings)
+    warnings = (*mission.warnings, *analysis.warnings)
     return Result(
         analysis=replace(analysis, warnings=tuple(dict.fromkeys(warnings))),
         catalog=CatalogRecord(
