@@ -8,7 +8,8 @@ from sgp4.api import WGS72, Satrec, SatrecArray
 from launchcola.catalog.model import Catalog
 from launchcola.earth.constants import DAY_S
 from launchcola.earth.frames import Frame, transform
-from launchcola.earth.time import MJD_TO_JD, Epoch, leap_seconds, tai_minus_utc
+from launchcola.earth.time import MJD_TO_JD, Epoch, tai_minus_utc
+from launchcola.earth.timescales import leap_offsets_s
 from launchcola.numerics.arrays import Floats, Ints
 
 # SGP4's own Earth (WGS-72).
@@ -93,8 +94,7 @@ class Propagator:
 def _satellites(catalog: Catalog, leap_s: int) -> list[Satrec]:
     """Element sets whose epochs are moved by any leap seconds since, so that time is elapsed."""
     objects = catalog.objects
-    days, offsets = map(np.array, leap_seconds())
-    then_s = offsets[np.maximum(np.searchsorted(days, objects["epoch_mjd"], side="right") - 1, 0)]
+    then_s = leap_offsets_s(objects["epoch_mjd"])
     epochs = objects["epoch_mjd"] - _SGP4_DAY_ZERO_MJD + objects["epoch_fraction"]
     satellites = [Satrec() for _ in range(len(objects))]
     # The catalogue number plays no part, and `sgp4` refuses long ones.

@@ -83,10 +83,15 @@ def from_days(mjd: Floats, seconds: Floats, scale: str) -> tuple[Epoch, Floats]:
     return first, np.round(reading - reading[0] + (ahead - ahead[0]), 9)
 
 
+def leap_offsets_s(mjd: Floats | Ints) -> Floats:
+    """TAI - UTC on each of many UTC days."""
+    days, offsets = leap_seconds()
+    return np.array(offsets, float)[np.maximum(np.searchsorted(days, mjd, "right") - 1, 0)]
+
+
 def _tai_minus(scale: str, mjd: Floats, seconds: Floats, midnight: Epoch, at_s: Floats) -> Floats:
     if scale == "UTC":
-        days, offsets = leap_seconds()
-        return np.array(offsets, float)[np.maximum(np.searchsorted(days, mjd, "right") - 1, 0)]
+        return leap_offsets_s(mjd)
     if scale == "UT1":
         return -orientation(midnight, at_s).ut1_minus_tai_s
     if scale in ("TAI", "GPS"):

@@ -6,6 +6,8 @@ import erfa
 import numpy as np
 
 from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, MU_KM3_S2
+from launchcola.earth.frames import Frame
+from launchcola.ephemeris.geometry import ground_velocity
 from launchcola.numerics.arrays import Floats
 
 
@@ -35,6 +37,11 @@ class OrbitShape:
             float(np.arctan2(np.hypot(*momentum[:2]), momentum[2])),
             period_s(axis),
         )
+
+
+def shape_at(position_km: Floats, velocity_km_s: Floats, frame: Frame) -> OrbitShape:
+    """From a state as a table has it, which may turn with the Earth."""
+    return OrbitShape.of(position_km, velocity_km_s + frame.rotates * ground_velocity(position_km))
 
 
 def period_s(semi_major_axis_km: float) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from launchcola.earth.frames import Frame, orbit_axes
+from launchcola.ephemeris.geometry import ground_velocity
 from launchcola.launch.cell import (
     LIFTOFF,
     MET,
@@ -57,7 +58,7 @@ class States(NamedTuple):
     def relative(self, frame: Frame) -> tuple[Floats, Floats]:
         """The vehicle's position and inertial velocity, less the object's."""
         miss_km = self.vehicle_km - self.object_km
-        spin = np.cross([0.0, 0.0, frame.spin_rad_s], miss_km)
+        spin = frame.rotates * ground_velocity(miss_km)
         return miss_km, self.vehicle_km_s - self.object_km_s + spin
 
 

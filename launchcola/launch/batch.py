@@ -67,6 +67,7 @@ def screen_batch(batch: Batch) -> Findings:
         np.maximum(_radial_reach_km(axes_km), pc_reach_km),
         longest_cell_s(rule.keep_out for rule in batch.rules),
     )
+    limited = {rule.name for rule in batch.rules if rule.pc_limit is not None}
     conjunctions, risks = [], []
     for flight, cells in zip(batch.flights, search.cells, strict=True):
         rows = _by_distance(batch.catalog, rules, axes_km, flight, cells)
@@ -74,7 +75,6 @@ def screen_batch(batch: Batch) -> Findings:
             rows, risk = judges[flight].judge(cells, batch.catalog, rules, rows)
             risks.append(risk)
         else:
-            limited = {rule.name for rule in batch.rules if rule.pc_limit is not None}
             note = "distance decides: the vehicle has no covariance"
             rows = [replace(row, note=note) if row.rule in limited else row for row in rows]
         conjunctions += rows

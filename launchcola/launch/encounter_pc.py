@@ -7,6 +7,7 @@ import numpy as np
 
 from launchcola.earth.constants import MU_KM3_S2
 from launchcola.earth.frames import orbit_axes
+from launchcola.ephemeris.geometry import ground_velocity
 from launchcola.launch.approach import approaches_at, object_axes, states_at
 from launchcola.launch.cell import Cells
 from launchcola.launch.flight import Flight
@@ -79,7 +80,7 @@ class PassOdds:
 
         assert self.flight.covariance is not None
         own = self.flight.covariance.at(met_s)
-        spin = np.cross([0.0, 0.0, self.flight.frame.spin_rad_s], states.vehicle_km)
+        spin = self.flight.frame.rotates * ground_velocity(states.vehicle_km)
         covariance = _from_axes(own, orbit_axes(states.vehicle_km, states.vehicle_km_s + spin))
         theirs = self.objects.covariance_rtn(row, met_s + liftoff)
         covariance += _from_axes(theirs, object_axes(states))

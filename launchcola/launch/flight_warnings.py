@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, MU_KM3_S2
+from launchcola.earth.constants import EQUATORIAL_RADIUS_KM
 from launchcola.earth.orientation import orientation_warning
+from launchcola.ephemeris.elements import shape_at
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.launch.body import Body
 from launchcola.launch.flight import Flight
@@ -77,8 +78,4 @@ def _climb_warnings(bodies: Sequence[Body], rules: Rules) -> Iterator[str]:
 def _ends_in_orbit(table: Ephemeris) -> bool:
     """Whether the last state's perigee is above the ground."""
     last = max(table.segments, key=lambda segment: segment.span.end_s)
-    position = last.position_km[-1]
-    velocity = last.velocity_km_s[-1] + np.cross([0, 0, table.frame.spin_rad_s], position)
-    semi_latus = np.sum(np.cross(position, velocity) ** 2) / MU_KM3_S2
-    energy = velocity @ velocity / MU_KM3_S2 - 2 / np.linalg.norm(position)
-    return bool(semi_latus / (1 + np.sqrt(max(1 + semi_latus * energy, 0))) > EQUATORIAL_RADIUS_KM)
+    return shape_at(last.position_km[-1], last.velocity_km_s[-1], table.frame).perigee_km > 0

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from launchcola.catalog.model import Catalog, Kind, semi_major_km
-from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM, MU_KM3_S2
+from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM
 from launchcola.earth.time import Epoch
+from launchcola.ephemeris.elements import shape_at
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.risk.inhabitable import InhabitableList, shipped_list
@@ -92,17 +93,20 @@ class CatalogUncertainty:
         objects = catalog.objects
         mjd, seconds = epoch.utc()
         self._epoch_s = (objects["epoch_mjd"] - mjd + objects["epoch_fraction"]) * DAY_S - seconds
-        axis_km = semi_major_km(objects)
         eccentricity = objects["eccentricity"].copy()
+        with np.errstate(invalid="ignore"):
+            perigee_km = semi_major_km(objects) * (1 - eccentricity) - EQUATORIAL_RADIUS_KM
         self.histories: dict[int, CovarianceHistory] = {}
         for row in np.flatnonzero(np.isin(catalog.object_ids, list(catalog.ephemerides))).tolist():
             table = catalog.ephemerides[int(catalog.object_ids[row])]
             offset_s = (table.epoch or epoch) - epoch
             self._epoch_s[row] = offset_s + table.span.start_s
-            axis_km[row], eccentricity[row] = _orbit_of(table)
+            first = table.segments[0]
+            orbit = shape_at(first.position_km[0], first.velocity_km_s[0], table.frame)
+            perigee_km[row], eccentricity[row] = orbit.perigee_km, orbit.eccentricity
             if history := _own_history(table, offset_s):
                 self.histories[row] = history
-        self.orbit_class = orbit_classes(axis_km, eccentricity)
+        self.orbit_class = orbit_classes(perigee_km, eccentricity)
         self._growth = np.array([astuple(getattr(model, name)) for name in ORBIT_CLASSES], float)
 
     def covariance_rtn(self, rows: ArrayLike, time_s: ArrayLike) -> Floats:
@@ -154,10 +158,8 @@ class CatalogUncertainty:
         return np.asarray(np.minimum(sigmas, self.model.max_sigma_km))
 
 
-def orbit_classes(semi_major_axis_km: Floats, eccentricity: Floats) -> Ints:
+def orbit_classes(perigee_km: Floats, eccentricity: Floats) -> Ints:
     """Places in ORBIT_CLASSES."""
-    with np.errstate(invalid="ignore"):
-        perigee_km = semi_major_axis_km * (1 - eccentricity) - EQUATORIAL_RADIUS_KM
     circular = eccentricity < 0.1
     classes = [
         circular & (perigee_km < 500),
@@ -175,13 +177,3 @@ def _own_history(table: Ephemeris, offset_s: float) -> CovarianceHistory | None:
     found = position_covariance_rtn(table)
     label = f"ephemeris {table.source.name}" if table.source else "its ephemeris"
     return CovarianceHistory(found[0] + offset_s, found[1], label=label) if found else None
-
-
-def _orbit_of(table: Ephemeris) -> tuple[float, float]:
-    """The osculating semi-major axis and eccentricity at the table's start."""
-    position, velocity = table.segments[0].position_km[0], table.segments[0].velocity_km_s[0]
-    velocity = velocity + np.cross([0.0, 0.0, table.frame.spin_rad_s], position)
-    inverse_axis = 2 / np.linalg.norm(position) - velocity @ velocity / MU_KM3_S2
-    momentum = np.cross(position, velocity)
-    squared = 1 - momentum @ momentum * inverse_axis / MU_KM3_S2
-    return float(1 / inverse_axis), float(np.sqrt(max(squared, 0.0)))
