@@ -1,5 +1,6 @@
 """What the engine finds. Times are seconds after the window opens, or MET where named so."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
@@ -22,7 +23,8 @@ class Conjunction:
     or shortest opening can carry its effect inside. `criterion` is "distance", "probability"
     or "both"; `max_pc` is set where probability was worked out, and `note` says by what method
     and covariance, or why distance had to decide. Where a cloud of payloads meets the object,
-    `payloads` names all that do, and `body` is the one that comes closest.
+    `payloads` names all that do, and `body` is the one that comes closest. `source` is the kind
+    of data that the object's place rests on.
     """
 
     object_id: int
@@ -42,6 +44,7 @@ class Conjunction:
     max_pc: float | None = None
     note: str = ""
     payloads: str = ""
+    source: str = ""
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,22 @@ class RiskCurve:
     safest: tuple[tuple[float, float], ...] = ()  # Open lift-offs and their risk, lowest first.
     open_share: tuple[tuple[float, float], ...] = ()  # Limits on one encounter, and what is left.
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The chance that an open lift-off is still open on the catalogue of launch day.
+
+    `hold[k]` applies from `liftoff_s[k]`, which starts at 0, to the next. It closes nothing.
+    """
+
+    liftoff_s: tuple[float, ...]
+    hold: tuple[float, ...]
+    notes: tuple[str, ...] = ()
+
+    def at(self, liftoff_s: float) -> float:
+        """Return the chance for one lift-off in the window."""
+        return self.hold[max(bisect_right(self.liftoff_s, liftoff_s) - 1, 0)]
 
 
 @dataclass(frozen=True)
@@ -107,6 +126,7 @@ class Analysis:
     findings: tuple[Finding, ...] = ()
     without_elements: tuple[Unscreened, ...] = ()
     range_closures: RangeClosures | None = None  # These are among the blackouts too.
+    outlook: Outlook | None = None
     # A result stores this as its `catalog`.
     catalog_record: CatalogRecord | None = field(default=None, compare=False, repr=False)
 
