@@ -1,12 +1,15 @@
 """What the engine finds. Times are seconds after the window opens, or MET where named so."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from launchcola.catalog.health.record import CatalogRecord
 from launchcola.catalog.unscreened import Unscreened
+from launchcola.errors import InputError
 from launchcola.findings.model import Finding, gravest_first, texts_of
 from launchcola.launch.window import Window
 from launchcola.numerics.intervals import Interval, complement, total_s
@@ -83,6 +86,16 @@ class Outlook:
     liftoff_s: tuple[float, ...]
     hold: tuple[float, ...]
     notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        times, chances = len(self.liftoff_s), len(self.hold)
+        if times != chances:
+            raise InputError(f"it has {times:,} in liftoff_s but {chances:,} in hold.")
+        in_order = all(a <= b < math.inf for a, b in pairwise(self.liftoff_s))
+        if not (times and self.liftoff_s[0] == 0 and in_order):
+            raise InputError("its lift-offs do not run in order from 0.")
+        if not all(0 <= chance <= 1 for chance in self.hold):
+            raise InputError("it has a chance to hold that is not between 0 and 1.")
 
     def at(self, liftoff_s: float) -> float:
         """Return the chance for one lift-off in the window."""

@@ -93,6 +93,13 @@ def percent(share: float, *, up: bool) -> str:
     return f"{(math.ceil(tenths) if up else math.floor(tenths)) / 10:g}%"
 
 
+def chance_text(hold: float) -> str:
+    """Return a chance to hold as a whole percentage, rounded down. No forecast is certain."""
+    if hold > 0.99:
+        return "over 99%"
+    return f"{math.floor(round(hold * 100, 9))}%" if hold >= 0.01 else "under 1%"
+
+
 def probability_text(probability: float) -> str:
     """Return a probability to two figures, as `3.2e-7`."""
     if probability == 0 or not math.isfinite(probability):

@@ -1,4 +1,4 @@
-"""A window as it is printed: closures rounded outward with their causes, and openings inward."""
+"""A window as it is printed: blackouts rounded outward with their causes, and openings inward."""
 
 from bisect import bisect_right
 from collections import Counter
@@ -15,7 +15,8 @@ from launchcola.report.clock import MILLISECOND_S, NS, Clock
 from launchcola.report.payloads import body_text
 from launchcola.report.plain import object_label, printable, probability_text
 from launchcola.results.consistency import liftoffs_closed_by
-from launchcola.results.decision import why_not_cleared
+from launchcola.results.decision import decide, recommend, why_not_cleared
+from launchcola.results.holding import likeliest_step
 from launchcola.results.result import Result
 
 NO_TRAJECTORY = "No valid trajectory"
@@ -27,6 +28,13 @@ class Opening(NamedTuple):
 
     start: int
     end: int
+
+
+class BestLiftoff(NamedTuple):
+    """An open lift-off as printed, in instants of `Clock`, and its chance to hold."""
+
+    instant: int
+    hold: float
 
 
 @dataclass
@@ -56,7 +64,7 @@ def _rule_of(conjunction: Conjunction) -> tuple[str, bool]:
 
 
 class Schedule:
-    """A result at one resolution. Closures that meet once they are rounded become one."""
+    """A result at one resolution. Blackouts that meet once they are rounded become one."""
 
     def __init__(
         self, result: Result, resolution_s: float = MILLISECOND_S, campaign: Sequence[Result] = ()
@@ -73,6 +81,7 @@ class Schedule:
         self.several_owners = whose.has_several_owners(self.analysis)
         bodies = {*result.bodies, *(each.body for each in self.analysis.conjunctions)}
         self.several_bodies = len(bodies) > 1
+        self.several_sources = len({each.source for each in self.analysis.conjunctions} - {""}) > 1
 
     @cached_property
     def closures(self) -> tuple[Closure, ...]:
@@ -131,6 +140,33 @@ class Schedule:
         """Return up to `count` openings, the longest first."""
         return sorted(self.openings, key=lambda opening: opening.start - opening.end)[:count]
 
+    @property
+    def has_outlook(self) -> bool:
+        """Whether there is a chance to hold to show: an outlook, and a lift-off that is cleared."""
+        return bool(self.analysis.outlook and not self.why_not_cleared and self.analysis.openings)
+
+    def best_liftoff(self, opening: Opening) -> BestLiftoff | None:
+        """Return the step of an opening that is most likely to hold, if there is an outlook."""
+        if (outlook := self.analysis.outlook) is None:
+            return None
+        best = likeliest_step(outlook, opening.start / NS, opening.end / NS, self.resolution_s)
+        return BestLiftoff(round(best.liftoff_s * NS), best.hold)
+
+    @cached_property
+    def likeliest(self) -> BestLiftoff | None:
+        """The recommended lift-off that is most likely to hold, unless another window bars it."""
+        if not self.has_outlook:
+            return None
+        advice = recommend(self.result, self.result.target_s or 0.0, resolution_s=self.resolution_s)
+        if advice.likeliest_s is None:
+            return None
+        hold = decide(self.campaign, self.analysis.window.open + advice.likeliest_s).hold
+        return None if hold is None else BestLiftoff(round(advice.likeliest_s * NS), hold)
+
+    def sources(self, closure: Closure) -> list[str]:
+        """Return the kinds of data that a blackout rests on, the closest object's first."""
+        return list(dict.fromkeys(printable(c.source) for c in closure.conjunctions if c.source))
+
     def open_instant_near(self, liftoff_s: float) -> tuple[int, Opening] | None:
         """Return the printable open lift-off within a step of an open one, and its opening."""
         instant = self.clock.nearest(liftoff_s)
@@ -182,6 +218,8 @@ class Schedule:
         range_km = f"{conjunction.min_range_km:.{2 if conjunction.min_range_km >= 0.1 else 3}f}"
         text = f"{object_label(conjunction.object_id, conjunction.object_name)}, {range_km} km"
         text += f", body: {body_text(conjunction)}" * self.several_bodies
+        if self.several_sources and conjunction.source:
+            text += f", {printable(conjunction.source)}"
         if whose.in_gap(conjunction):
             text += f", {whose.gap_text(conjunction)}"
         elif conjunction.max_pc is not None:

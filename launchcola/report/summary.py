@@ -11,6 +11,7 @@ from launchcola.numerics.intervals import total_s
 from launchcola.report import findings_text, payloads, whose
 from launchcola.report.clock import NS, Clock
 from launchcola.report.plain import (
+    chance_text,
     counted,
     length_text,
     moment,
@@ -19,11 +20,12 @@ from launchcola.report.plain import (
     probability_text,
 )
 from launchcola.report.schedule import Schedule
-from launchcola.results.decision import why_invalid, why_not_cleared
+from launchcola.results.decision import why_invalid
 from launchcola.results.result import Result
 
 SYNTHETIC = "SYNTHETIC catalogue: these objects are made up. Not for a real launch."
 RISK_NOTES_TITLE = "How probability was worked out"
+OUTLOOK_NOTES_TITLE = "How the chance to hold was worked out"
 
 _MOST_UNSCREENED = 5
 _FIGURES = re.compile(r"(?<![\w.])(?<!error )[-+]?\d[\d,.:TZ+-]*(?<![,.:])")
@@ -73,6 +75,14 @@ def catalog_text(result: Result) -> str:
     return f"{text}; coverage: {printable(catalog.coverage)}" if catalog.coverage else text
 
 
+def sources_text(result: Result) -> str:
+    """Return the kinds of data that the conjunctions rest on, with a count if there are several."""
+    counts = Counter(printable(each.source) for each in result.analysis.conjunctions if each.source)
+    if len(counts) == 1:
+        return f"{next(iter(counts))} for every conjunction"
+    return "; ".join(f"{kind} for {counted(n, 'conjunction')}" for kind, n in counts.most_common())
+
+
 def flight_sentence(result: Result) -> str:
     """Return the MET covered, for a plot's heading, or nothing if the result does not say."""
     return f" Flight: {payloads.flight_text(result, 1)}." * bool(result.met_spans)
@@ -105,22 +115,27 @@ def facts(result: Result, brief: bool = False) -> list[tuple[str, str]]:
         *payloads.carrier_start_rows(result),
         *(("" if at else "Rules", line) for at, line in enumerate(rules)),
         ("Catalogue", catalog_text(result)),
+        ("Sources", sources_text(result)),
         ("Range's list", whose.comparison_text(result.analysis)),
     ]
     return [row for row in rows if row[1]]
 
 
-def headline(result: Result) -> str:
-    """Return the answer in a sentence, and the findings that qualify it."""
+def headline(schedule: Schedule) -> str:
+    """Return the answer in a sentence, and the findings that qualify it.
+
+    It counts the blackouts as the schedule lists them.
+    """
+    result = schedule.result
     qualifier = findings_text.qualifier(result.analysis.findings)
     if result.strict and "caution: " in qualifier:
         qualifier = f"in strict mode {qualifier}"
-    return f"{_closed_text(result)} {qualifier}".rstrip() + "."
+    return f"{_closed_text(schedule)} {qualifier}".rstrip() + "."
 
 
-def _closed_text(result: Result) -> str:
-    analysis = result.analysis
-    if why_not_cleared(result):
+def _closed_text(schedule: Schedule) -> str:
+    result, analysis = schedule.result, schedule.analysis
+    if schedule.why_not_cleared:
         return "No lift-off can be cleared from this result"
     if analysis.window.duration_s == 0:
         return f"The instantaneous window is {'closed' if analysis.blackouts else 'open'}"
@@ -129,7 +144,7 @@ def _closed_text(result: Result) -> str:
     if not analysis.openings:
         return "The whole window is closed"
     closed = length_text(math.ceil(round(total_s(analysis.blackouts) * 1000, 6)) / 1000)
-    blackouts = counted(len(analysis.blackouts), "blackout")
+    blackouts = counted(len(schedule.closures), "blackout")
     return f"{closed_percent(result)} of the window is closed: {closed} in {blackouts}"
 
 
@@ -199,14 +214,14 @@ def reason_gist(reason: str) -> str:
 
 
 def rounding_text(schedule: Schedule) -> str:
-    """Return a note on how the closures were rounded, and on any opening that this loses."""
+    """Return a note on how the blackouts were rounded, and on any opening that this loses."""
     if not schedule.analysis.window.duration_s:
         return "The one lift-off of an instantaneous window is given exactly."
-    text = f"Closures round outward and openings inward, to {schedule.resolution_s:g} s."
+    text = f"Blackouts round outward and openings inward, to {schedule.resolution_s:g} s."
     if schedule.lost_openings:
         text += f" That leaves out {counted(schedule.lost_openings, 'short opening')}"
         text += (
-            ", and joins closures that meet."
+            ", and joins blackouts that meet."
             if len(schedule.closures) < len(schedule.analysis.blackouts)
             else "."
         )
@@ -232,6 +247,27 @@ def longest_opening_text(schedule: Schedule) -> str:
     start, end = schedule.longest_openings(1)[0]
     times = f"{schedule.clock.utc(start)} to {schedule.clock.utc(end)} UTC"
     return f"Longest opening: {times} ({length_text((end - start) / NS)})."
+
+
+def likeliest_text(schedule: Schedule) -> str:
+    """Return a sentence on the lift-off most likely to hold, unless a target's verdict has it."""
+    if schedule.result.target_s is not None or (best := schedule.likeliest) is None:
+        return ""
+    chance = chance_text(best.hold)
+    if not schedule.analysis.window.duration_s:
+        return f"Chance to hold: {chance}."
+    return f"Most likely to hold: {schedule.clock.utc(best.instant)} UTC (chance to hold {chance})."
+
+
+def outlook_notes(result: Result) -> list[str]:
+    """Return what the chance to hold means and how it was worked out, if it was."""
+    if (outlook := result.analysis.outlook) is None:
+        return []
+    meaning = (
+        "The chance to hold is the chance that an open lift-off is still open, under the same"
+        " rules, on launch day's catalogue. It closes nothing."
+    )
+    return [meaning, *map(printable, outlook.notes)]
 
 
 def risk_notes(result: Result) -> list[str]:

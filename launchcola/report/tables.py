@@ -9,6 +9,7 @@ from launchcola.mission.plan import time_zone
 from launchcola.report import summary, whose
 from launchcola.report.clock import NS, Clock
 from launchcola.report.plain import (
+    chance_text,
     floored_probability,
     length_text,
     moment,
@@ -17,7 +18,7 @@ from launchcola.report.plain import (
     probability_text,
     unscreened_label,
 )
-from launchcola.report.schedule import Schedule
+from launchcola.report.schedule import Opening, Schedule
 from launchcola.report.target import target_verdict
 from launchcola.results.decision import why_not_cleared
 from launchcola.results.result import Result
@@ -44,10 +45,10 @@ class TextTable:
         sides = self.sides[:at] + self.sides[at + 1 :]
         return TextTable(header, sides, rows, self.loose - (self.loose > at))
 
-    def with_column(self, name: str, cells: Sequence[str]) -> "TextTable":
-        """Return the table with a last column of words."""
+    def with_column(self, name: str, cells: Sequence[str], side: str = "<") -> "TextTable":
+        """Return the table with a last column, by default of words."""
         rows = [(*row, cell) for row, cell in zip(self.rows, cells, strict=True)]
-        return TextTable((*self.header, name), self.sides + "<", rows, self.loose)
+        return TextTable((*self.header, name), self.sides + side, rows, self.loose)
 
     def numbered(self) -> "TextTable":
         """Return the table with a first column that counts its rows."""
@@ -91,6 +92,20 @@ def span_table(schedule: Schedule, spans: Sequence[tuple[int, int]]) -> TextTabl
         for start, end in spans
     ]
     return TextTable(header, "<<>" + "<" * bool(zone) + ">>", rows)
+
+
+def opening_table(schedule: Schedule, openings: Sequence[Opening]) -> TextTable:
+    """Return a row of times for each opening."""
+    return with_chances(span_table(schedule, openings), schedule, openings)
+
+
+def with_chances(table: TextTable, schedule: Schedule, openings: Sequence[Opening]) -> TextTable:
+    """Return a table of openings with each one's best lift-off and its chance, if those exist."""
+    if not schedule.has_outlook:
+        return table
+    bests = list(filter(None, map(schedule.best_liftoff, openings)))
+    table = table.with_column("Best lift-off", [schedule.clock.utc(b.instant) for b in bests])
+    return table.with_column("Chance to hold", [chance_text(b.hold) for b in bests], ">")
 
 
 def _local_span(clock: Clock, start: int, end: int, zone: ZoneInfo) -> str:
@@ -177,4 +192,8 @@ def campaign_table(schedules: Sequence[Schedule]) -> TextTable:
             )
         )
     header = ("Window", "Opens UTC", "Length", "Closed", "Longest opening", "Target")
-    return TextTable(header, "<<>>><", rows, loose=0)
+    table = TextTable(header, "<<>>><", rows, loose=0)
+    if not any(schedule.has_outlook for schedule in schedules):
+        return table
+    bests = [chance_text(s.likeliest.hold) if s.likeliest else "" for s in schedules]
+    return table.with_column("Best chance", bests, ">")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from launchcola.report.clock import NS, Clock
 from launchcola.report.findings_text import qualifier
-from launchcola.report.plain import floored_probability, length_text, moment
+from launchcola.report.plain import chance_text, floored_probability, length_text, moment
 from launchcola.report.schedule import Closure, Schedule, closest_first
 from launchcola.results.decision import Verdict, decide, recommend, why_not_cleared
 from launchcola.results.result import Result
@@ -51,27 +51,31 @@ def target_verdict(schedule: Schedule) -> TargetVerdict | None:
             "none in the window" if margin_s is None else _margin(margin_s)
             for margin_s in (decision.before_s, decision.after_s)
         )
-        lines.append(f"Nearest closure before: {before}; after: {after}.")
+        lines.append(f"Nearest blackout before: {before}; after: {after}.")
         instant = round(result.target_s * NS)
         if any(closure.start < instant < closure.end for closure in schedule.closures):
             step = f"{schedule.resolution_s:g} s"
-            lines.append(f"The closure table, rounded to {step}, shows this time as closed.")
+            lines.append(f"The blackout table, rounded to {step}, shows this time as closed.")
+    if decision.hold is not None:
+        lines.append(f"Chance to hold: {chance_text(decision.hold)}.")
     if decision.result and (risk := _risk_at(result, result.target_s)):
         lines.append(f"At the target: {risk}.")
     advice = recommend(result, result.target_s, resolution_s=schedule.resolution_s)
     choices = [("Nearest open lift-off", advice.nearest_s, advice.nearest_margin_s)]
     choices = choices * (not advice.target_open)
     choices.append(("Widest margin", advice.widest_s, advice.widest_margin_s))
+    choices.append(("Most likely to hold", advice.likeliest_s, advice.likeliest_margin_s))
     for title, liftoff_s, margin_s in choices if result.analysis.window.duration_s else ():
         if liftoff_s is None or margin_s is None:
             continue
         # Another window that overlaps this one may close it, or be blocked.
-        if decide(schedule.campaign, result.analysis.window.open + liftoff_s):
+        if go := decide(schedule.campaign, result.analysis.window.open + liftoff_s):
+            chance = "" if go.hold is None else f", chance to hold {chance_text(go.hold)}"
             shift_s, risk = liftoff_s - result.target_s, _risk_at(result, liftoff_s)
             lines.append(
                 f"{title}: {clock.utc(round(liftoff_s * NS))} UTC"
                 f" (target {'-' if shift_s < 0 else '+'}{length_text(abs(shift_s))},"
-                f" margin {_margin(margin_s)}{', ' * bool(risk)}{risk})."
+                f" margin {_margin(margin_s)}{chance}{', ' * bool(risk)}{risk})."
             )
     return TargetVerdict(
         decision.verdict, f"{moment(decision.when)} UTC", tuple(lines), qualifier(decision.findings)

@@ -14,6 +14,7 @@ from launchcola.findings.model import Finding, codes_of, notable
 from launchcola.launch.analysis import Analysis, Conjunction
 from launchcola.numerics.intervals import Interval, clip
 from launchcola.results.consistency import inconsistency, liftoffs_closed_by
+from launchcola.results.holding import likeliest_step
 from launchcola.results.result import Result, as_results, check_resolution
 from launchcola.units import takes_quantities
 
@@ -35,8 +36,9 @@ class Decision:
 
     `liftoff_s` and `closure`, the blackout that it lies in, are in seconds after that window opens.
     `causes` are the conjunctions that close that very time. `before_s` and `after_s` are the
-    margins to the nearest other closure on each side, or None where the window ends first.
-    `next_opening` is the first to start later, in any window that can be cleared.
+    margins to the nearest other blackout on each side, or None where the window ends first.
+    `next_opening` is the first to start later, in any window that can be cleared. `hold` is a
+    GO's chance to hold, if its window has an outlook: no other verdict has one.
     """
 
     verdict: Verdict
@@ -50,6 +52,7 @@ class Decision:
     before_s: float | None = None
     after_s: float | None = None
     next_opening: tuple[Epoch, Epoch] | None = None
+    hold: float | None = None
 
     @property
     def findings(self) -> tuple[Finding, ...]:
@@ -65,7 +68,8 @@ class Decision:
 class Recommendation:
     """Open lift-offs, in seconds after the window opens: None if there is none.
 
-    A margin is the time to the nearest closure or end of the window, past which nothing is known.
+    A margin is the time to the nearest blackout or end of the window, past which nothing is known.
+    `likeliest_s` has the best chance to hold, `likeliest_hold`. It needs an outlook.
     """
 
     target_s: float
@@ -74,6 +78,9 @@ class Recommendation:
     nearest_margin_s: float | None = None
     widest_s: float | None = None
     widest_margin_s: float | None = None
+    likeliest_s: float | None = None
+    likeliest_margin_s: float | None = None
+    likeliest_hold: float | None = None
 
 
 def decide(
@@ -100,7 +107,9 @@ def decide(
         reason = f"This time is outside {'every' if len(results) > 1 else 'the'} analysed window."
         return Decision(Verdict.CANNOT_SAY, when, reason, next_opening=opening)
     caution = (Verdict.NO_GO, Verdict.CANNOT_SAY, Verdict.GO)
-    return min(answers, key=lambda answer: caution.index(answer.verdict))
+    answer = min(answers, key=lambda answer: caution.index(answer.verdict))
+    holds = [each.hold for each in answers if each.hold is not None]
+    return replace(answer, hold=min(holds)) if answer and holds else answer
 
 
 def made_strict(results: Sequence[Result]) -> tuple[Result, ...]:
@@ -122,7 +131,7 @@ def why_invalid(result: Result) -> str | None:
 def recommend(
     result: Result, target_s: float, *, resolution_s: float | None = None
 ) -> Recommendation:
-    """Return the open lift-off nearest to a target, and the one with the widest margin.
+    """Return the open lift-offs nearest to a target, with the widest margin, and likeliest to hold.
 
     `target_s` is in seconds after the window opens, and an open one is its own nearest. The others
     fall on whole steps of `resolution_s` in UTC, by default the result's, or on finer ones if no
@@ -155,7 +164,8 @@ def recommend(
         return Recommendation(target_s, False)
     nearest = min(choices, key=lambda choice: (abs(choice[0] - target_s), -choice[1]))
     widest = min(choices, key=lambda choice: (-choice[1], abs(choice[0] - target_s)))
-    return Recommendation(target_s, target_open, *nearest, *widest)
+    likeliest = _likeliest(analysis, target_s, step_s) or (None, None, None)
+    return Recommendation(target_s, target_open, *nearest, *widest, *likeliest)
 
 
 def _why_damaged(result: Result) -> str | None:
@@ -186,6 +196,29 @@ def _liftoffs_on_steps(
                 liftoff_s = round(near * step_s - phase_s, 9) + 0.0
                 if start_s <= liftoff_s <= end_s and _is_open(analysis, liftoff_s):
                     yield liftoff_s, min(liftoff_s - start_s, end_s - liftoff_s)
+
+
+def _likeliest(
+    analysis: Analysis, target_s: float, step_s: float
+) -> tuple[float, float, float] | None:
+    """Return the step with the best chance to hold, its margin and that chance.
+
+    An opening that holds one step alone is printed as closed, so it counts only if all do.
+    """
+    if (outlook := analysis.outlook) is None:
+        return None
+    if analysis.window.duration_s == 0:
+        return 0.0, 0.0, outlook.at(0.0)
+    phase_s, ranked = analysis.window.open.utc()[1] % step_s, []
+    for start_s, end_s in analysis.openings:
+        ends = (round((edge_s + phase_s) / step_s) for edge_s in (start_s, end_s))
+        near = (round((at + by) * step_s - phase_s, 9) + 0.0 for at in ends for by in (-1, 0, 1))
+        if inside := [s for s in near if start_s <= s <= end_s and _is_open(analysis, s)]:
+            best_s, hold = likeliest_step(outlook, min(inside), max(inside), step_s)
+            margin_s = min(best_s - start_s, end_s - best_s)
+            rank = min(inside) < max(inside), hold, margin_s, -abs(best_s - target_s)
+            ranked.append((rank, (best_s, margin_s, hold)))
+    return max(ranked)[1] if ranked else None
 
 
 def _blackouts_started(analysis: Analysis, liftoff_s: float) -> int:
@@ -234,6 +267,7 @@ def _decide_within(result: Result, when: Epoch, opening: tuple[Epoch, Epoch] | N
         before_s=before_s,
         after_s=after_s,
         next_opening=opening,
+        hold=analysis.outlook.at(liftoff_s) if analysis.outlook and closure is None else None,
     )
 
 

@@ -8,7 +8,7 @@ from launchcola.catalog.unscreened import Unscreened
 from launchcola.earth.time import Epoch
 from launchcola.files.reading import InputRecord
 from launchcola.findings.model import Finding
-from launchcola.launch.analysis import Analysis, Conjunction, RiskCurve, Stage
+from launchcola.launch.analysis import Analysis, Conjunction, Outlook, RiskCurve, Stage
 from launchcola.launch.window import Window
 from launchcola.numerics.intervals import Interval, clip, merge
 from launchcola.results.closures import ClosureList, with_closures
@@ -76,6 +76,11 @@ def risk_curve(duration_s=1800):
     return RiskCurve(times, pcs, pcs, 1e-12, safest, shares, ("2-D method, made-up covariance.",))
 
 
+def outlook(*pieces):
+    """An outlook from pairs of a lift-off and the chance from there on."""
+    return Outlook(*zip(*pieces, strict=True), ("Made-up errors.",))
+
+
 def result(
     rows=(),
     *,
@@ -88,6 +93,7 @@ def result(
     unscreened=(),
     warnings=(),
     risk=None,
+    outlook=None,
     findings=(),
     synthetic=False,
     screened_nothing=False,
@@ -106,6 +112,7 @@ def result(
         stages=(Stage("apogee/perigee filter", 20_000, 7_000), Stage("candidates", 6_900, 100)),
         warnings=warnings,
         risk=risk,
+        outlook=outlook,
         findings=findings,
     )
     left_out = 27_000 if screened_nothing else len(unscreened)

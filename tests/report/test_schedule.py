@@ -83,7 +83,7 @@ def test_a_result_that_screened_nothing_or_contradicts_itself_has_no_opening():
     for doubtful in (result(screened_nothing=True), damaged):
         schedule = Schedule(replace(doubtful, target_s=100.0))
         assert not schedule.openings
-        assert summary.headline(doubtful).startswith("No lift-off can be cleared")
+        assert summary.headline(schedule).startswith("No lift-off can be cleared")
         assert target_verdict(schedule).verdict is Verdict.CANNOT_SAY
         assert target_verdict(schedule).lines == (schedule.why_not_cleared,)
 

@@ -64,7 +64,7 @@ def _window(schedule: Schedule) -> dict[str, Any]:
     result = schedule.result
     return {
         "name": summary.window_name(result),
-        "headline": summary.headline(result),
+        "headline": summary.headline(schedule),
         "findings": findings_text.labelled(result.analysis.findings),
         "why_not_cleared": schedule.why_not_cleared,
         "longest": summary.longest_opening_text(schedule),

@@ -110,9 +110,7 @@ def _campaign_page(pages: Pages, schedules: Sequence[Schedule]) -> None:
     pages.table(tables.campaign_table(schedules))
     for schedule in schedules:
         pages.heading(summary.window_name(schedule.result))
-        pages.paragraph(
-            f"{summary.headline(schedule.result)} {summary.longest_opening_text(schedule)}"
-        )
+        pages.paragraph(f"{summary.headline(schedule)} {summary.longest_opening_text(schedule)}")
         if target := target_verdict(schedule):
             pages.paragraph(" ".join([f"{target.heading}.", *target.lines]))
 
@@ -167,7 +165,7 @@ def _first_page(pages: Pages, schedule: Schedule, lanes: LaneKind) -> None:
 
 
 def _status(pages: Pages, schedule: Schedule) -> None:
-    for line in wrap(summary.headline(schedule.result), WIDTH, 11.5, bold=True):
+    for line in wrap(summary.headline(schedule), WIDTH, 11.5, bold=True):
         pages.y -= 16
         pages.write(LEFT, pages.y + 3, line, 11.5, bold=True)
     if opening := summary.longest_opening_text(schedule):

@@ -134,7 +134,7 @@ def print_early_answer(
     out, schedule = Printout(console), Schedule(result, result.resolution_s, finished)
     name = f"{printable(window.name)}, " * bool(window.name)
     out.lines([f"{label}: {name}{summary.window_text(result)}"], "bold")
-    out.lines([f"  {summary.headline(result)} {summary.longest_opening_text(schedule)}".rstrip()])
+    out.lines([f"  {summary.headline(schedule)} {summary.longest_opening_text(schedule)}".rstrip()])
     if target := target_verdict(schedule):
         when = window.open + (result.target_s or 0.0)
         if target.verdict is Verdict.NO_GO or not any(w.open <= when <= w.close for w in to_come):
@@ -239,7 +239,7 @@ def _intervals(out: Printout, schedule: Schedule) -> None:
 
 
 def _answer(out: Printout, schedule: Schedule) -> None:
-    out.heading(summary.headline(schedule.result))
+    out.heading(summary.headline(schedule))
     if schedule.why_not_cleared and not why_invalid(schedule.result):
         out.say("Mend the inputs, or accept a finding with --waive CODE=REASON.")
     if opening := summary.longest_opening_text(schedule):

@@ -59,6 +59,7 @@ def decision_record(decision: Decision, results: Sequence[Result]) -> dict[str, 
         "without_elements": _once(e for each in concerned for e in each.analysis.without_elements),
         "warnings": _once(text for each in concerned for text in each.analysis.warnings),
         "findings": _once(found for each in concerned for found in each.analysis.findings),
+        "hold": decision.hold,
         "strict": any(each.strict for each in concerned),
     }
     if owners := _owners(decision):

@@ -40,7 +40,7 @@ def sheet_text(results: Sequence[Result], resolution_s: float = 1.0) -> str:
 def _window(schedule: Schedule) -> list[str]:
     result = schedule.result
     lines = ["", *columns.labelled(summary.facts(result), WIDTH), ""]
-    lines += columns.wrap(summary.headline(result), WIDTH)
+    lines += columns.wrap(summary.headline(schedule), WIDTH)
     lines += columns.wrap(summary.rounding_text(schedule), WIDTH)
     if target := target_verdict(schedule):
         lines += _list(f"TARGET T-0 {target.when}: {target.verdict}", target.grounds, "  ")

@@ -66,7 +66,7 @@ def timeline_figure(
     heights_in += [_LIST_IN] * listed
     subtitle = (
         f"{summary.window_text(result)}. Rules: {result.rules}.{summary.flight_sentence(result)}\n"
-        f"{summary.headline(result)}"
+        f"{summary.headline(schedule)}"
     )
     figure = _figure(results, width_in, sum(heights_in) + 0.85, subtitle, bare)
     axes, *below = figure.subplots(len(heights_in), squeeze=False, height_ratios=heights_in)[:, 0]
