@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from launchcola.catalog.health.record import EPHEMERIS, GENERAL, SUPPLEMENTAL
 from launchcola.catalog.unscreened import Unscreened
 from launchcola.earth.constants import MU_KM3_S2
 from launchcola.ephemeris.model import Ephemeris
@@ -67,6 +68,7 @@ OBJECT = np.dtype(
         ("namesake", "i4"),  # Which of the objects that share this number, from 0.
         ("serves_from_mjd", "f8"),  # The UTC from which the set stands for its object ...
         ("serves_until_mjd", "f8"),  # ... and until which. 0 is no limit.
+        ("supplemental", "?"),  # Fitted to an operator's data, and not to tracking.
     ]
 )
 NO_SETS = np.zeros(0, OBJECT)
@@ -125,6 +127,12 @@ class Catalog:
     def follows_ephemeris(self) -> Mask:
         """Whether each object has an ephemeris, which displaces its elements."""
         return np.isin(self.object_ids, list(self.ephemerides))
+
+    def source_of(self, index: int) -> str:
+        """Return in words what the place of the object at an index rests on."""
+        if int(self.objects["object_id"][index]) in self.ephemerides:
+            return EPHEMERIS
+        return SUPPLEMENTAL if self.objects["supplemental"][index] else GENERAL
 
     def row_of(self, object_id: int, name: str | None = None) -> int:
         """Return an object's index in `objects`, `names` and `designators`: the first of any."""

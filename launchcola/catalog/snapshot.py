@@ -17,6 +17,7 @@ from launchcola.files.reading import InputRecord
 
 FORMAT_VERSION = 2
 _SINCE_FORMAT_2 = ("namesake", "serves_from_mjd", "serves_until_mjd")
+_OPTIONAL = ("supplemental",)
 _TIMED = "timed."
 
 
@@ -81,6 +82,7 @@ def _restored(arrays: Mapping[str, np.ndarray], about: dict) -> Catalog:
 
 def _sets(arrays: Mapping[str, np.ndarray], prefix: str, lacking: Sequence[str] = ()) -> np.ndarray:
     sets = np.zeros(len(arrays[f"{prefix}object_id"]), OBJECT)
+    lacking = [*lacking, *(name for name in _OPTIONAL if prefix + name not in arrays)]
     for name in set(OBJECT.names or ()).difference(lacking):
         if arrays[prefix + name].shape != sets.shape:
             raise ValueError(name)

@@ -43,9 +43,14 @@ _FOR_SGP4 = {
 }
 # What an object is, which a SATCAT says in the same words.
 CLASS_KEYWORDS = ("OBJECT_TYPE", "RCS_SIZE", "RCS", "OPS_STATUS_CODE", "DECAY_DATE", "DECAY")
+# CelesTrak's supplemental sets have the classification C, and a source such as SpaceX-E or CPF.
+_SUPPLEMENTAL = {
+    "CLASSIFICATION_TYPE": re.compile("C"),
+    "DATA_SOURCE": re.compile(r"CPF|\w+-(?:A|E|RE|SV|TLE|11P)"),
+}
 KEYWORDS = frozenset(
     ("NORAD_CAT_ID", "OBJECT_NAME", "OBJECT_ID", "EPOCH", "EPHEMERIS_TYPE", *NUMBERS, *_FOR_SGP4)
-) | frozenset(CLASS_KEYWORDS)
+) | frozenset((*CLASS_KEYWORDS, *_SUPPLEMENTAL))
 
 _KINDS = {
     **dict.fromkeys(("PAY", "PAYLOAD"), Kind.PAYLOAD),
@@ -80,6 +85,9 @@ def to_entries(
     elements = Elements(object_id, day, fraction, *numbers)
     objects = elements.as_objects()
     fill_stated(objects, cells)
+    for key, pattern in _SUPPLEMENTAL.items():
+        if marks := {text for text in set(cells.get(key, ())) if pattern.fullmatch(_plain(text))}:
+            objects["supplemental"] |= np.array([text in marks for text in cells[key]])
     names = list(map(str.strip, cells.get("OBJECT_NAME", blank)))
     designators = [text.strip()[:MAX_NAME] for text in cells.get("OBJECT_ID", blank)]
     entries = set_faults_apart(
@@ -104,7 +112,7 @@ def fill_stated(objects: NDArray[Any], cells: KeywordColumns) -> None:
     def coded(key: str, code: Callable[[str], int]) -> NDArray[np.uint8]:
         if key not in cells:
             return np.zeros(len(objects), np.uint8)
-        codes = {text: int(code(text.strip().upper())) for text in set(cells[key])}
+        codes = {text: int(code(_plain(text))) for text in set(cells[key])}
         return np.fromiter(map(codes.__getitem__, cells[key]), np.uint8, len(objects))
 
     objects["kind"] = coded("OBJECT_TYPE", lambda text: _KINDS.get(text, Kind.UNKNOWN))
@@ -117,6 +125,10 @@ def fill_stated(objects: NDArray[Any], cells: KeywordColumns) -> None:
         objects["status"][coded(key, lambda text: text[:1].isdigit()) > 0] = Status.DECAYED
 
 
+def _plain(text: str) -> str:
+    return text.strip().upper()
+
+
 def _check_theory(cells: KeywordColumns, faults: dict[int, str]) -> None:
     for key in (*_FOR_SGP4, "EPHEMERIS_TYPE"):
         column = cells.get(key, ())
@@ -127,7 +139,7 @@ def _check_theory(cells: KeywordColumns, faults: dict[int, str]) -> None:
 
 
 def _theory_fault(key: str, text: str) -> str | None:
-    value = text.strip().upper()
+    value = _plain(text)
     if key == "EPHEMERIS_TYPE":
         number = parse_number(value, decimal_comma=True)
         return model_fault(value if number is None else f"{abs(number):g}")

@@ -37,6 +37,8 @@ def write_omm_csv(catalog: Catalog, path: StrPath) -> None:
         ("OPS_STATUS_CODE", "status", [_STATUS_CODES[status] for status in Status]),
     ):
         columns[key] = [words[code] for code in objects[name].tolist()]
+    if objects["supplemental"].any():
+        columns["CLASSIFICATION_TYPE"] = np.where(objects["supplemental"], "C", "U").tolist()
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)

@@ -28,6 +28,8 @@ _SIGNATURE = re.compile(
     rf"|2{_GAP}{{1,9}}[A-Z]?\d{{1,9}}(?:{_GAP}{{1,9}}\d{{1,3}}\.\d{{4}}){{2}}{_GAP}{{1,9}}\d{{7}})",
     re.MULTILINE | re.IGNORECASE,
 )
+# CelesTrak gives its supplemental sets the classification C.
+_SUPPLEMENTAL = re.compile(r"1\s*[A-Z]?\d+C", re.IGNORECASE)
 _HEAD = 1 << 16
 # A shorter line is a name, such as `1 KUNS-PF`, unless a catalogue number follows its digit.
 _SHORTEST = 40
@@ -50,11 +52,13 @@ def read_tle(source: Source) -> Entries | None:
     length = lines.length[firsts]
     sound &= (length == lines.length[firsts + 1]) & (length >= WIDTH - 1) & (length <= WIDTH)
     designators = _designators(characters)
+    supplemental = characters[:, 7] == ord("C")
     faults = {}
     extra = []
     for set_index in np.flatnonzero(~sound).tolist():
         first, second = lines.text[firsts[set_index]], lines.text[firsts[set_index] + 1]
         designators[set_index], fault = _read_carefully(first, second, elements, set_index)
+        supplemental[set_index] = _SUPPLEMENTAL.match(first) is not None
         if fault:
             faults[set_index] = (int(firsts[set_index]) + fault[0], fault[1])
             check_damage(source, len(faults))
@@ -62,9 +66,11 @@ def read_tle(source: Source) -> Entries | None:
                 extra.append(UnreadableEntry(lines.place(firsts[set_index] + 1), fault[1], other))
     for set_index, cause in elements.impossible().items():
         faults.setdefault(set_index, (int(firsts[set_index]) + 1, cause))
+    objects = elements.as_objects()
+    objects["supplemental"] = supplemental
     entries = set_faults_apart(
         source,
-        elements.as_objects(),
+        objects,
         lines.names(firsts),
         designators,
         {set_index: cause for set_index, (_, cause) in faults.items()},

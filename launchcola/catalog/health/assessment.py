@@ -1,15 +1,21 @@
 """Whether a catalogue is fresh enough, and whole enough, for an analysis to mean much."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from launchcola.catalog.health.coverage import judge_coverage
-from launchcola.catalog.health.record import CatalogRecord
+from launchcola.catalog.health.record import (
+    BOTH_ELEMENTS,
+    EPHEMERIS,
+    GENERAL,
+    SUPPLEMENTAL,
+    CatalogRecord,
+)
 from launchcola.catalog.merging import count_lost, too_many_lost
-from launchcola.catalog.model import Catalog, epochs_mjd
+from launchcola.catalog.model import Catalog, epochs_mjd, object_keys
 from launchcola.catalog.succession import sets_for_span
 from launchcola.catalog.unscreened import Unscreened, name_list, some_numbers
 from launchcola.earth.constants import DAY_S
@@ -48,6 +54,7 @@ class Health:
     oldest_age_days: float | None
     coverage: str
     findings: tuple[Finding, ...]
+    sources: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def too_old(self) -> bool:
@@ -64,7 +71,7 @@ class Health:
         left_out = np.isin(catalog.object_ids, [entry.object_id for entry in unscreened])
         ages = self.median_age_days, self.oldest_age_days
         return CatalogRecord(
-            len(catalog), *ages, self.coverage, catalog.synthetic, int(left_out.sum())
+            len(catalog), *ages, self.coverage, catalog.synthetic, int(left_out.sum()), self.sources
         )
 
 
@@ -85,13 +92,32 @@ def assess_health(
     catalog = sets_for_span(catalog, start, end)
     numbers, ages = element_ages_days(catalog, start)
     if not len(ages):
-        return Health(None, None, words, lacking)
+        return Health(None, None, words, lacking, count_sources(catalog))
     at_end = element_ages_days(catalog, end)[1]
     at_last_start = element_ages_days(catalog, last_start)[1] if last_start else ages
     stale = list(_staleness(ages, at_last_start, at_end, limits))
     ahead = [] if stale else _from_the_future(numbers[at_end < -OLD_DAYS])
     findings = gravest_first([*stale, *ahead, *lacking])
-    return Health(float(np.median(ages)), float(ages.max()), words, findings)
+    return Health(
+        float(np.median(ages)), float(ages.max()), words, findings, count_sources(catalog)
+    )
+
+
+def count_sources(catalog: Catalog) -> dict[str, int]:
+    """Return how many objects rest on each source that any does. An object counts once."""
+    keys, tabulated = object_keys(catalog.objects), catalog.follows_ephemeris
+    supplemental = np.unique(keys[catalog.objects["supplemental"] & ~tabulated])
+    general = keys[~catalog.objects["supplemental"] & ~tabulated]
+    if not (np.diff(general) > 0).all():
+        general = np.unique(general)
+    both = int(np.isin(supplemental, general).sum())
+    counts = {
+        GENERAL: len(general) - both,
+        SUPPLEMENTAL: len(supplemental) - both,
+        BOTH_ELEMENTS: both,
+        EPHEMERIS: int(tabulated.sum()),
+    }
+    return {source: count for source, count in counts.items() if count}
 
 
 def element_epochs_mjd(catalog: Catalog) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from launchcola.catalog.formats.entries import TO_SGP4_UNITS
-from launchcola.catalog.health.assessment import assess_health, element_epochs_mjd
+from launchcola.catalog.health.assessment import assess_health, count_sources, element_epochs_mjd
 from launchcola.catalog.health.coverage import judge_coverage
 from launchcola.catalog.model import Catalog, Kind, Size, Status, semi_major_km
 from launchcola.catalog.succession import sets_for_span
@@ -30,6 +30,7 @@ def summarise(catalog: Catalog, when: Epoch | None = None) -> dict[str, Any]:
         "objects": len(catalog),
         "synthetic": catalog.synthetic,
         "coverage": coverage,
+        "sources": dict(health.sources) if health else count_sources(catalog),
         "epochs": dict(zip(("oldest", "median", "newest"), dates, strict=True)),
         "age_at": when.iso(0) if when else None,
         "median_age_days": health.median_age_days if health else None,
@@ -65,6 +66,7 @@ def _described(catalog: Catalog, index: int) -> dict[str, Any]:
         "size": _word(Size(entry["size"])),
         "status": _word(Status(entry["status"])),
         "docked_to": int(entry["docked_to"]) or None,
+        "source": catalog.source_of(index),
     }
     if (table := catalog.ephemerides.get(object_id)) and table.epoch:
         return about | {

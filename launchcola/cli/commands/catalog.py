@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from launchcola.catalog.health.record import sources_text
 from launchcola.cli.options.catalog import Ephemerides, Satcat, ephemerides_from, options_for
 from launchcola.cli.options.trajectory import with_reading_options
 from launchcola.cli.options.window import time_or_now
@@ -156,6 +157,7 @@ def _lines(summary: dict[str, Any]) -> Iterator[str]:
         ("Files", ", ".join(source["name"] for source in summary["inputs"])),
         ("Objects", f"{summary['objects']:,}" + " (SYNTHETIC: not real)" * summary["synthetic"]),
         ("Coverage", summary["coverage"]),
+        ("Sources", sources_text(summary["sources"])),
         ("Types", counts("types")),
         ("Radar sizes", counts("sizes")),
         ("Status", counts("statuses")),

@@ -239,6 +239,7 @@ def _conjunction(found: _Found, catalog: Catalog, rule: Rule) -> Conjunction:
         criterion="gap",
         note=note,
         payloads=names_text(found.bodies) if len(found.bodies) > 1 else "",
+        source=catalog.source_of(found.row),
     )
 
 

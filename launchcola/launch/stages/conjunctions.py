@@ -6,6 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from launchcola.catalog.health.record import BOTH_ELEMENTS
 from launchcola.catalog.model import Catalog, Kind
 from launchcola.launch.analysis import Conjunction
 from launchcola.launch.cells.approach import LeastRanges, least_range_within, states_at
@@ -77,6 +78,7 @@ def make_conjunctions(
             object_kind=kinds.get(kind, "unknown"),
             relative_speed_km_s=speed,
             payloads=named,
+            source=catalog.source_of(index),
         )
         for body, named, (
             index, object_id, kind, speed, range_km, met_s, liftoff_s,
@@ -115,4 +117,5 @@ def _joined(first: Conjunction, second: Conjunction) -> Conjunction:
         met_end_s=max(first.met_end_s, second.met_end_s),
         max_pc=max(known_pc, default=None),
         payloads="; ".join(dict.fromkeys(filter(None, [first.payloads, second.payloads]))),
+        source=first.source if first.source == second.source else BOTH_ELEMENTS,
     )
