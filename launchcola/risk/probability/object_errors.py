@@ -1,24 +1,32 @@
 """Covariance and hard-body radius of catalogue objects, which element sets do not carry."""
 
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, field, fields
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from launchcola.catalog.model import Catalog, Kind, semi_major_km
-from launchcola.earth.constants import DAY_S, EQUATORIAL_RADIUS_KM
+from launchcola.catalog.model import Catalog, Kind
+from launchcola.earth.constants import DAY_S
 from launchcola.earth.time import Epoch
 from launchcola.ephemeris.elements import osculating_orbit
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.numerics.columns import expand_ranges
+from launchcola.risk.calibration.behaviour import (
+    BEHAVIOURS,
+    behaviours,
+    drag_effect_km,
+    orbit_classes,
+    perigee_heights_km,
+)
+from launchcola.risk.calibration.behaviour import ORBIT_CLASSES as ORBIT_CLASSES
+from launchcola.risk.calibration.distribution import ErrorSizes, error_sizes, sigmas_km
+from launchcola.risk.calibration.measured import AXIS_TERMS, Axes, MeasuredErrors, shipped_errors
 from launchcola.risk.probability.covariance import CovarianceHistory
 from launchcola.risk.rules.inhabitable import Census, InhabitableList, shipped_list
 
-Axes = tuple[float, float, float]
-
-ORBIT_CLASSES = ("low_leo", "leo", "meo", "geo", "gto", "heo")
 # A table's covariance may jump at a row, so it is also taken this far to either side.
 _JUMP_S = 1e-8
 
@@ -34,10 +42,14 @@ class Growth:
 
 @dataclass(frozen=True)
 class ErrorModel:
-    """Element-set error by orbit class. docs/probability.md has the sources of the figures.
+    """Element-set error by class and age. docs/object-errors.md has the sources of the figures.
 
-    No sigma grows past `max_sigma_km`, beyond which a straight ellipsoid no longer follows the
-    orbit's curve.
+    An object takes the figures in `measured` for its orbit class and behaviour. If there are none,
+    it takes its orbit class's `Growth`, as a Gaussian. A `Growth` other than the published one
+    governs its whole orbit class, whose measured figures are dropped.
+
+    No sigma of a covariance grows past `max_sigma_km`, up to which probability follows the orbit's
+    curve. Measured tails are not cut off there.
     """
 
     low_leo: Growth = Growth((0.102, 0.471, 0.126), (0.0, 3.0, 0.0), (0.0, 1.9, 0.0))
@@ -46,7 +58,12 @@ class ErrorModel:
     geo: Growth = Growth((0.359, 0.432, 0.086), (0.0, 1.5, 0.0))
     gto: Growth = Growth((1.960, 3.897, 1.808), (0.0, 1.5, 0.0))
     heo: Growth = Growth((0.824, 1.367, 1.059), (0.0, 1.5, 0.0))
-    max_sigma_km: float = 100.0
+    max_sigma_km: float = 500.0
+    measured: MeasuredErrors = field(default_factory=shipped_errors, repr=False)
+
+    def __post_init__(self) -> None:
+        own = [name for name in ORBIT_CLASSES if getattr(self, name) != getattr(ErrorModel, name)]
+        object.__setattr__(self, "measured", self.measured.without(own))
 
 
 @dataclass(frozen=True)
@@ -75,7 +92,7 @@ class Uncertainty:
     `radius_overrides` pairs catalogue numbers with radii in metres.
     """
 
-    model: ErrorModel = ErrorModel()
+    model: ErrorModel = field(default_factory=ErrorModel)
     radii: Radii = Radii()
     radius_overrides: tuple[tuple[int, float], ...] = ()
     inhabitable: InhabitableList | None = None  # None for the list that comes with the package.
@@ -105,11 +122,25 @@ class CovarianceRoots(NamedTuple):
     largest_km: Floats
 
 
+class _ClassTable(NamedTuple):
+    """A model's figures: for each orbit class, a row for each behaviour and one for ephemerides.
+
+    Two sets of one object share much of their error, so their difference understates it. A measured
+    class's covariance therefore has sigmas of at least `least_km`, the published error at epoch.
+    """
+
+    terms: Floats
+    least_km: Floats
+    against_drag: Floats
+    titles: list[str]
+
+
 class CatalogUncertainty:
     """Covariances by catalogue index, in each object's radial, in-track and cross-track axes.
 
     An ephemeris's own covariance holds wherever its table reaches, and the model elsewhere. For
-    the model, an ephemeris is as old as the time since it starts.
+    the model, an ephemeris is as old as the time since it starts, and takes its orbit class's
+    `Growth`: what was measured is the error of element sets.
     """
 
     def __init__(self, model: ErrorModel, catalog: Catalog, epoch: Epoch, radius_m: Floats) -> None:
@@ -118,11 +149,10 @@ class CatalogUncertainty:
         objects = catalog.objects
         mjd, seconds = epoch.utc()
         self._epoch_s = (objects["epoch_mjd"] - mjd + objects["epoch_fraction"]) * DAY_S - seconds
-        eccentricity = objects["eccentricity"].copy()
-        with np.errstate(invalid="ignore"):
-            perigee_km = semi_major_km(objects) * (1 - eccentricity) - EQUATORIAL_RADIUS_KM
+        perigee_km, eccentricity = perigee_heights_km(catalog), objects["eccentricity"].copy()
+        tabulated = catalog.follows_ephemeris
         self.histories: dict[int, CovarianceHistory] = {}
-        for index in np.flatnonzero(catalog.follows_ephemeris).tolist():
+        for index in np.flatnonzero(tabulated).tolist():
             table = catalog.ephemerides[int(catalog.object_ids[index])]
             offset_s = (table.epoch or epoch) - epoch
             self._epoch_s[index] = offset_s + table.span.start_s
@@ -131,8 +161,13 @@ class CatalogUncertainty:
             perigee_km[index], eccentricity[index] = orbit.perigee_km, orbit.eccentricity
             if history := _own_history(table, offset_s):
                 self.histories[index] = history
-        self.orbit_class = _orbit_classes(perigee_km, eccentricity)
-        self._growth = np.array([astuple(getattr(model, name)) for name in ORBIT_CLASSES], float)
+        self.orbit_class = orbit_classes(perigee_km, eccentricity)
+        self._drag_km, self._classes = drag_effect_km(catalog), _class_table(model)
+        behaviour = behaviours(
+            catalog, self.orbit_class, self._drag_km[:, 1], model.measured.fleets
+        )
+        behaviour[tabulated] = len(BEHAVIOURS)
+        self._class_of = self.orbit_class * (len(BEHAVIOURS) + 1) + behaviour
 
     def covariance_rtn(self, indices: ArrayLike, time_s: ArrayLike) -> Floats:
         """Return matrices (n, 3, 3) in km² of object indices[k] at time_s[k]."""
@@ -205,36 +240,79 @@ class CatalogUncertainty:
 
     def labels(self, indices: Ints, time_s: Floats) -> list[str]:
         """Return where the covariance of object indices[k] comes from at time_s[k]."""
-        ages_days = (np.abs(time_s - self._epoch_s[indices]) / DAY_S).tolist()
+        ages_days = self.ages_days(indices, time_s).tolist()
         capped = self._sigmas_km(indices, time_s).max(axis=1) >= self.model.max_sigma_km
         limit = f", capped at {self.model.max_sigma_km:g} km"
-        columns = self.orbit_class[indices].tolist(), ages_days, capped.tolist()
+        columns = self._class_of[indices].tolist(), ages_days, capped.tolist()
         labels = [
-            f"{ORBIT_CLASSES[orbit_class]} model at {age_days:.1f} days of age{limit * at_cap}"
-            for orbit_class, age_days, at_cap in zip(*columns, strict=True)
+            f"{self._classes.titles[own]} at {age_days:.1f} days of age{limit * at_cap}"
+            for own, age_days, at_cap in zip(*columns, strict=True)
         ]
         for k in np.flatnonzero(self.from_ephemeris(indices, time_s)):
             labels[k] = str(self.histories[indices[k]])
         return labels
 
+    def error_sizes(self, indices: ArrayLike, time_s: ArrayLike, axis: int = 1) -> ErrorSizes:
+        """Return how large the error of object indices[k] may be at time_s[k], tails included.
+
+        `axis` is 0 for radial, 1 for in-track and 2 for cross-track. The two arguments broadcast.
+        An ephemeris's own covariance, and a `Growth`, give the Gaussian of `covariance_rtn`.
+        """
+        at, times = np.broadcast_arrays(np.atleast_1d(indices).astype(np.int64), time_s)
+        terms = self._classes.terms[self._class_of[at], axis]
+        sizes = error_sizes(terms, self._drag_km[at, axis], self.ages_days(at, times), axis)
+        own = self.from_ephemeris(at.ravel(), times.ravel()).reshape(at.shape)
+        np.minimum(
+            sizes.sigma_km, self.model.max_sigma_km, out=sizes.sigma_km, where=sizes.tail == 0
+        )
+        if own.any():
+            sizes.sigma_km[own] = np.sqrt(self.covariance_rtn(at[own], times[own])[:, axis, axis])
+        return sizes
+
+    def in_track_survival(
+        self, indices: ArrayLike, time_s: ArrayLike, distance_km: ArrayLike
+    ) -> Floats:
+        """Return the chance that each in-track error, ahead or behind, exceeds a distance."""
+        return self.error_sizes(indices, time_s).survival(distance_km)
+
+    def chance_ahead(self, indices: Ints) -> Floats:
+        """Return the chance that each object is ahead of where its elements put it, not behind.
+
+        A satellite that holds its station cancels the drag that its element set expects.
+        """
+        against = self._classes.against_drag[self._class_of[indices]]
+        return np.asarray(0.5 + (0.5 - against) * np.sign(self._drag_km[indices, 1]))
+
+    def ages_days(self, indices: Ints, time_s: Floats | float) -> Floats:
+        """Return the time between each object's epoch and time_s[k], before or after."""
+        return np.asarray(np.abs(time_s - self._epoch_s[indices]) / DAY_S)
+
     def _sigmas_km(self, indices: Ints, time_s: Floats | float) -> Floats:
-        age = (np.abs(time_s - self._epoch_s[indices]) / DAY_S)[:, None]
-        terms = self._growth[self.orbit_class[indices]]
-        sigmas = terms[:, 0] + age * (terms[:, 1] + age * terms[:, 2])
-        return np.asarray(np.minimum(sigmas, self.model.max_sigma_km))
+        age, own = self.ages_days(indices, time_s), self._class_of[indices]
+        terms, drag_km = self._classes.terms[..., :4][own], self._drag_km[indices]
+        sigmas = np.column_stack([sigmas_km(terms[:, k], drag_km[:, k], age, k) for k in range(3)])
+        return np.minimum(np.maximum(sigmas, self._classes.least_km[own]), self.model.max_sigma_km)
 
 
-def _orbit_classes(perigee_km: Floats, eccentricity: Floats) -> Ints:
-    """Return each orbit's index in ORBIT_CLASSES."""
-    circular = eccentricity < 0.1
-    classes = [
-        circular & (perigee_km < 500),
-        circular & (perigee_km < 2000),
-        circular & (perigee_km < 30_000),
-        circular,
-        perigee_km < 2000,
-    ]
-    return np.select(classes, range(len(classes)), len(classes)).astype(np.int64)
+@lru_cache(maxsize=8)
+def _class_table(model: ErrorModel) -> _ClassTable:
+    shape = len(ORBIT_CLASSES), len(BEHAVIOURS) + 1
+    terms, against_drag = np.zeros((*shape, 3, len(AXIS_TERMS))), np.full(shape, 0.5)
+    least_km, titles = np.zeros((*shape, 3)), np.empty(shape, object)
+    for place, name in enumerate(ORBIT_CLASSES):
+        terms[place, :, :, :3] = np.transpose(astuple(getattr(model, name)))
+        titles[place] = f"{name} model"
+    for each in model.measured.classes:
+        at = ORBIT_CLASSES.index(each.orbit), BEHAVIOURS.index(each.behaviour)
+        terms[at], against_drag[at] = each.terms, each.against_drag
+        least_km[at] = getattr(model, each.orbit).sigma_km
+        titles[at] = f"{each.orbit} model ({each.behaviour})"
+    return _ClassTable(
+        terms.reshape(-1, *terms.shape[2:]),
+        least_km.reshape(-1, 3),
+        against_drag.ravel(),
+        titles.ravel().tolist(),
+    )
 
 
 def _own_history(table: Ephemeris, offset_s: float) -> CovarianceHistory | None:

@@ -11,7 +11,9 @@ from typing import Any
 from launchcola.catalog.model import Kind, Size, Status
 from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord, Source, StrPath, read_source, source_from_bytes
-from launchcola.risk.probability.object_errors import ORBIT_CLASSES, ErrorModel, Radii
+from launchcola.risk.calibration.behaviour import ORBIT_CLASSES
+from launchcola.risk.calibration.measured import MeasuredErrors
+from launchcola.risk.probability.object_errors import ErrorModel, Radii
 from launchcola.risk.rules.inhabitable import InhabitableList, preset_bytes, shipped_list
 from launchcola.risk.rules.keepout import Ellipsoid, Sphere
 from launchcola.risk.rules.model import ObjectClass, Override, Rule, Rules
@@ -65,7 +67,11 @@ def rules_to_dict(rules: Rules) -> dict[str, Any]:
         "classes": [_class_to_dict(group) for group in rules.classes],
         "overrides": [{"id": o.object_id, "rule": _rule_to_dict(o.rule)} for o in rules.overrides],
         "inhabitable": rules.inhabitable and rules.inhabitable.to_dict(),
-        "uncertainty": {**growth, "max_sigma_km": model.max_sigma_km},
+        "uncertainty": {
+            **growth,
+            "max_sigma_km": model.max_sigma_km,
+            "measured": model.measured.to_dict(),
+        },
         "radius_m": asdict(rules.radii),
         "radius_overrides": [list(pair) for pair in rules.radius_overrides],
         "sources": [asdict(record) for record in rules.sources],
@@ -176,9 +182,14 @@ def _class_to_dict(group: ObjectClass) -> dict[str, Any]:
 
 
 def _error_model(table: Json) -> ErrorModel:
-    """Return the built-in model, with whatever the table changes."""
-    model, changes = ErrorModel(), dict(table)
+    """Return the published model, with whatever the table changes or has measured.
+
+    A result that was stored with no measured figures was worked out with none.
+    """
+    changes = dict(table)
     for name in changes.keys() & ORBIT_CLASSES:
         terms = {key: tuple(axes) for key, axes in table[name].items()}
-        changes[name] = replace(getattr(model, name), **terms)
-    return replace(model, **changes)
+        changes[name] = replace(getattr(ErrorModel, name), **terms)
+    measured = table.get("measured")
+    changes["measured"] = MeasuredErrors.from_dict(measured) if measured else MeasuredErrors()
+    return ErrorModel(**changes)

@@ -9,6 +9,8 @@ from pydantic import Field, model_validator
 from launchcola.errors import InputError
 from launchcola.files.reading import Source, read_source
 from launchcola.files.toml import TomlTable, key_error, read_toml
+from launchcola.risk.calibration.behaviour import ORBIT_CLASSES
+from launchcola.risk.calibration.measured import MeasuredErrors, shipped_errors
 from launchcola.risk.rules.inhabitable import shipped_list
 from launchcola.risk.rules.keepout import MAX_REACH_KM
 from launchcola.risk.rules.model import LONGEST_GAP_S
@@ -20,6 +22,11 @@ Number = Annotated[int, Field(gt=0, lt=2**63)]
 Text = Annotated[str, Field(min_length=1, max_length=200)]
 Sigmas = Annotated[list[Distance], Field(min_length=3, max_length=3)]
 Rates = Annotated[list[Annotated[float, Field(ge=0, le=1e6)]], Field(min_length=3, max_length=3)]
+
+_WRITES_LIST = "`launchcola rules inhabitable --out FILE` writes a list to edit."
+_WRITES_MODEL = (
+    '`launchcola catalog calibrate` writes a model. "shipped" and "published" need no file.'
+)
 
 
 class AxesTable(TomlTable):
@@ -114,6 +121,7 @@ class GrowthTable(TomlTable):
 class UncertaintyTable(TomlTable):
     """The `[uncertainty]` table."""
 
+    model: Annotated[str, Field(min_length=1)] = "shipped"
     low_leo: GrowthTable | None = None
     leo: GrowthTable | None = None
     meo: GrowthTable | None = None
@@ -174,8 +182,16 @@ def read_rule_file(source: Source, format_version: int) -> dict[str, Any]:
     _check_repeats(data, source)
     sources, inhabitable = [source], shipped_list().to_dict()
     if "inhabitable_list" in data:
-        sources.append(_list_beside(source, data["inhabitable_list"]))
+        sources.append(
+            _beside(source, ["inhabitable_list"], data["inhabitable_list"], _WRITES_LIST)
+        )
         inhabitable = read_toml(sources[1], InhabitableFile, format_version).model_dump()
+    uncertainty = data["uncertainty"]
+    measured, model_files = _measured_errors(source, uncertainty.pop("model"))
+    # A class that the file sets is its own, even if it sets the published values.
+    own = [name for name in ORBIT_CLASSES if uncertainty.get(name)]
+    uncertainty["measured"] = measured.without(own).to_dict()
+    sources += model_files
     return {
         "name": source.name.removesuffix(".gz").removesuffix(".toml"),
         "floor_km": None,
@@ -202,14 +218,19 @@ def _check_repeats(data: dict[str, Any], source: Source) -> None:
             seen.add(entry[key])
 
 
-def _list_beside(source: Source, name: str) -> Source:
+def _measured_errors(source: Source, name: str) -> tuple[MeasuredErrors, list[Source]]:
+    """Return the measured errors that a rule file names, and their file if they have one."""
+    if name in ("shipped", "published"):
+        return shipped_errors() if name == "shipped" else MeasuredErrors(), []
+    from launchcola.risk.calibration.schema import read_model_file
+
+    model_file = _beside(source, ["uncertainty", "model"], name, _WRITES_MODEL)
+    return read_model_file(model_file), [model_file]
+
+
+def _beside(source: Source, key: list[str | int], name: str, hint: str) -> Source:
     try:
         return read_source(Path(source.record.path).parent / name)
     except InputError as error:
-        raise key_error(
-            source,
-            ["inhabitable_list"],
-            f"names {name}, which {error.cause}",
-            "Its path starts from the rule file's folder. `launchcola rules inhabitable --out "
-            "FILE` writes a list to edit.",
-        ) from None
+        remedy = f"Its path starts from the rule file's folder. {hint}"
+        raise key_error(source, key, f"names {name}, which {error.cause}", remedy) from None

@@ -8,8 +8,9 @@ from launchcola.catalog.model import Kind
 from launchcola.earth.frames import Frame
 from launchcola.ephemeris.model import CovarianceTable
 from launchcola.errors import InputError
+from launchcola.risk.calibration.measured import MeasuredErrors
 from launchcola.risk.probability.covariance import CovarianceHistory
-from launchcola.risk.probability.object_errors import ORBIT_CLASSES, Uncertainty
+from launchcola.risk.probability.object_errors import ORBIT_CLASSES, ErrorModel, Uncertainty
 from tests.launch.scenes import OPEN, catalog_of, coast, orbit
 
 DAY_S = 86400.0
@@ -62,7 +63,8 @@ def test_rounding_is_repaired_and_flagged_but_nonsense_is_refused():
 
 def test_objects_fall_in_their_orbit_classes_and_grow_with_age_either_way():
     orbits = [(6778, 0), (7178, 0), (26560, 0), (42164, 0), (24400, 0.73), (70000, 0.8)]
-    errors = Uncertainty().for_catalog(catalog_of(*(orbit(*each) for each in orbits)), OPEN)
+    published = Uncertainty(ErrorModel(max_sigma_km=100, measured=MeasuredErrors()))
+    errors = published.for_catalog(catalog_of(*(orbit(*each) for each in orbits)), OPEN)
     errors = pickle.loads(pickle.dumps(errors))
     assert tuple(errors.label(row).split()[0] for row in range(6)) == ORBIT_CLASSES
     assert sigmas(errors.covariance_rtn([1], [0.0]))[0] == pytest.approx([0.102, 0.471, 0.126])

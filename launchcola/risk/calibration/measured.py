@@ -1,0 +1,113 @@
+"""A fit of element-set errors by class and age, and its form in files and stored results."""
+
+import json
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from launchcola.risk.calibration.behaviour import Fleets
+
+Axes = tuple[float, float, float]
+
+AXES = ("radial", "in-track", "cross-track")
+AXIS_TERMS = (
+    "sigma_km",
+    "per_day_km",
+    "per_day2_km",
+    "drag_share",
+    "tail",
+    "surprises_per_day",
+    "surprise_km",
+)
+FORMAT_VERSION = 1
+_HEADING = """\
+# Errors of element sets, fitted by `launchcola catalog calibrate`. Lists of three are radial,
+# in-track and cross-track. To use it, name it in a rule file: [uncertainty] model = "FILE"
+"""
+
+
+@dataclass(frozen=True)
+class MeasuredClass:
+    """The errors of the objects of one orbit class and behaviour, by axis.
+
+    The sigma is that of a `Growth`, plus `drag_share` of what the set's own drag term has moved
+    the object by. `distribution.ErrorSizes` explains the rest; `surprise_km` is at one day of age.
+    `against_drag` is the share of in-track errors that lie opposite to the drag term's effect.
+    """
+
+    orbit: str
+    behaviour: str
+    sigma_km: Axes
+    per_day_km: Axes
+    per_day2_km: Axes
+    drag_share: Axes
+    tail: Axes
+    surprises_per_day: Axes
+    surprise_km: Axes
+    against_drag: float = 0.5
+
+    @property
+    def name(self) -> str:
+        return f"{self.orbit} {self.behaviour}"
+
+    @property
+    def terms(self) -> list[tuple[float, ...]]:
+        """For each axis, the values of AXIS_TERMS."""
+        return list(zip(*(getattr(self, term) for term in AXIS_TERMS), strict=True))
+
+
+@dataclass(frozen=True)
+class MeasuredErrors:
+    """The classes that have been measured, and in `basis` a sentence on what from."""
+
+    classes: tuple[MeasuredClass, ...] = ()
+    fleets: Fleets = field(default_factory=Fleets)
+    basis: str = ""
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "MeasuredErrors":
+        """Return the fit that a file's tables, or `to_dict`, describe."""
+        classes = (
+            MeasuredClass(**(entry | {term: tuple(entry[term]) for term in AXIS_TERMS}))
+            for entry in data["class"]
+        )
+        fleets = Fleets(tuple(map(str.upper, data["fleets"])), tuple(map(tuple, data["shells"])))
+        return cls(tuple(classes), fleets, data["basis"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fit as plain JSON, with the keys of its file."""
+        return {
+            "basis": self.basis,
+            "fleets": list(self.fleets.names),
+            "shells": list(map(list, self.fleets.shells)),
+            "class": [
+                asdict(each) | {term: list(getattr(each, term)) for term in AXIS_TERMS}
+                for each in self.classes
+            ],
+        }
+
+    def to_toml(self) -> str:
+        """Return the text of a model file."""
+
+        def lines(table: Mapping[str, Any]) -> str:
+            return "".join(f"{k} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in table.items())
+
+        data = {"format_version": FORMAT_VERSION, **self.to_dict()}
+        shells = "".join(f"    {shell},\n" for shell in data.pop("shells"))
+        classes = "".join(f"\n[[class]]\n{lines(entry)}" for entry in data.pop("class"))
+        note = "# Inclination from and to in degrees, then mean height from and to in km."
+        return f"{_HEADING}{lines(data)}{note}\nshells = [\n{shells}]\n{classes}"
+
+    def without(self, orbits: Collection[str]) -> "MeasuredErrors":
+        """Return the fit with no class in these orbit classes."""
+        return replace(self, classes=tuple(c for c in self.classes if c.orbit not in orbits))
+
+
+@cache
+def shipped_errors() -> MeasuredErrors:
+    """Return the fit that comes with the package."""
+    text = (files(__package__) / "shipped.toml").read_text("utf-8")
+    return MeasuredErrors.from_dict(tomllib.loads(text))
