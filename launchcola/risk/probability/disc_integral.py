@@ -88,11 +88,11 @@ def _log_chord(g: Gaussian, angle: float) -> float:
     """Return the log mass on the chord at sin(angle) along the minor axis, but for a constant."""
     across = (math.sin(angle) - g.minor_miss) / g.minor_sigma
     half = max(math.cos(angle), 1e-17) / g.major_sigma
-    return _log_normal_mass(g.major_miss / g.major_sigma, half) - 0.5 * across * across
+    return log_normal_mass(g.major_miss / g.major_sigma, half) - 0.5 * across * across
 
 
 @kernel
-def _log_normal_mass(centre: float, half: float) -> float:
+def log_normal_mass(centre: float, half: float) -> float:
     """Return the standard normal's log mass within `half` of `centre`, which is not negative."""
     if half * (1 + centre) < 1e-3:
         curved = 2 * half * (1 + half * half * (centre * centre - 1) / 6)
