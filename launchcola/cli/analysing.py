@@ -41,6 +41,15 @@ Formats = Annotated[
         f"{','.join(DEFAULT_FORMATS)}. result.json is always written.",
     ),
 ]
+WayForward = Annotated[
+    bool | None,
+    typer.Option(
+        "--way-forward/--no-way-forward",
+        help="If a window is shut, try probability and the times around it, which takes some "
+        "seconds. On, unless the mission says otherwise.",
+        show_default=False,
+    ),
+]
 
 _MOST_NAMES = 12
 _FIRST_RUN = "First run: compiling the engine, which takes up to a minute. Later runs skip it."
@@ -70,6 +79,11 @@ def with_formats(mission: Mission, formats: str | None) -> Mission:
         return replace(mission, formats=parse_formats(formats))
     with error_source(f"{mission.source.name if mission.source else 'settings'}, formats"):
         return replace(mission, formats=parse_formats(",".join(mission.formats or DEFAULT_FORMATS)))
+
+
+def with_way_forward(mission: Mission, wanted: bool | None) -> Mission:
+    """Return the mission with the flag's choice, if one was made."""
+    return mission if wanted is None else replace(mission, way_forward=wanted)
 
 
 def destination(out: Path | None, name: str) -> Path:

@@ -11,6 +11,7 @@ from launchcola.catalog.health.record import CatalogRecord
 from launchcola.catalog.unscreened import Unscreened
 from launchcola.errors import InputError
 from launchcola.findings.model import Finding, gravest_first, texts_of
+from launchcola.launch.way_forward import WayForward
 from launchcola.launch.window import Window
 from launchcola.numerics.intervals import Interval, complement, total_s
 
@@ -142,6 +143,7 @@ class Analysis:
     outlook: Outlook | None = None
     # A result stores this as its `catalog`.
     catalog_record: CatalogRecord | None = field(default=None, compare=False, repr=False)
+    way_forward: WayForward | None = None  # A mission's run adds it.
 
     @property
     def openings(self) -> tuple[Interval, ...]:

@@ -63,6 +63,7 @@ def read_mission(path: StrPath) -> Mission:
         source=source.record,
         waivers=dict(file.waivers),
         strict=file.strict,
+        way_forward=file.way_forward,
     )
 
 

@@ -161,7 +161,8 @@ class Mission:
     `formats` are the reports for the commands to write, or empty for the usual ones. `notes` and
     `warnings` are passed on to every window's result. `waivers` are reasons by the code of the
     findings that they accept. If `strict`, a caution stands in the way of a GO. Once windows have
-    been moved or left out, `attempts_as_given` keeps what the mission said.
+    been moved or left out, `attempts_as_given` keeps what the mission said. Without `way_forward`,
+    a window that is shut or instantaneous costs no further runs of the engine.
     """
 
     name: str
@@ -180,6 +181,7 @@ class Mission:
     waivers: Mapping[str, str] = field(default_factory=dict)
     strict: bool = False
     attempts_as_given: tuple[LaunchAttempt, ...] = ()
+    way_forward: bool = True
 
     def __post_init__(self) -> None:
         for code, reason in self.waivers.items():

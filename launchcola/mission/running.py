@@ -12,6 +12,7 @@ from launchcola.launch.analysis import Analysis, with_findings
 from launchcola.launch.body import Body
 from launchcola.launch.engine import find_blackouts
 from launchcola.launch.flight import fixed_trajectory
+from launchcola.launch.way_forward import NEARLY_ALL, USABLE_STEPS
 from launchcola.mission.bodies.launch_site import flight_start, site_findings
 from launchcola.mission.bodies.notes import ephemeris_notes, trajectory_notes
 from launchcola.mission.bodies.steering import misdated_findings
@@ -60,9 +61,10 @@ def analyse_window(
     executor: Executor | None,
     progress: Progress | None,
 ) -> Analysis:
-    """Return the engine's answer for one of a mission's windows."""
-    return find_blackouts(
-        scenario.in_window(attempt.window).bodies,
+    """Return the engine's answer for one of a mission's windows, with any way forward."""
+    scenario = scenario.in_window(attempt.window)
+    analysis = find_blackouts(
+        scenario.bodies,
         scenario.catalog,
         attempt.window,
         scenario.rules,
@@ -70,6 +72,15 @@ def analyse_window(
         executor=executor,
         progress=progress,
     )
+    joined = reduce(with_closures, lists_for(attempt, mission, scenario.closures), analysis)
+    usable_s = min(USABLE_STEPS * mission.resolution_s, attempt.window.duration_s)
+    shut = all(opening.duration_s < usable_s for opening in joined.openings)
+    if not shut and joined.closed_share < NEARLY_ALL and attempt.window.duration_s:
+        return analysis
+    from launchcola.mission.way_forward.advice import find_way_forward  # Late: few runs need it.
+
+    advice = find_way_forward(joined, shut, attempt, mission, scenario, executor)
+    return replace(analysis, way_forward=advice)
 
 
 def _share_of(progress: Progress | None, number: int, count: int) -> Progress | None:

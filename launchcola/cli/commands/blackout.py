@@ -9,9 +9,11 @@ import typer
 from launchcola.cli.analysing import (
     Formats,
     Out,
+    WayForward,
     destination,
     run_and_deliver,
     with_formats,
+    with_way_forward,
 )
 from launchcola.cli.options.catalog import (
     Catalogs,
@@ -112,6 +114,7 @@ def blackout(
         str, typer.Option(metavar="TIME", help="Reports round closures outward to this.")
     ] = "1s",
     waive: Waive = None,
+    way_forward: WayForward = None,
     formats: Formats = None,
     out: Out = None,
     workers: Workers = None,
@@ -185,6 +188,7 @@ def blackout(
         merge_rows=merge_rows,
         waivers=waivers_from(waive),
     )
+    mission = with_way_forward(mission, way_forward)
     run_and_deliver(with_formats(mission, formats), destination(out, name or "blackout"), workers)
 
 

@@ -10,11 +10,13 @@ import typer
 from launchcola.cli.analysing import (
     Formats,
     Out,
+    WayForward,
     analyse,
     deliver,
     destination,
     say_written,
     with_formats,
+    with_way_forward,
 )
 from launchcola.cli.campaign import Campaign
 from launchcola.cli.options.catalog import Ephemerides, Satcat, ephemerides_from, options_for
@@ -66,6 +68,7 @@ def rerun(
         typer.Option("--stored-inputs", help="Use the stored copies even of files that changed."),
     ] = False,
     waive: Waive = None,
+    way_forward: WayForward = None,
     formats: Formats = None,
     out: Out = None,
     workers: Workers = None,
@@ -95,6 +98,7 @@ def rerun(
     tables = ephemerides_from(ephemerides)
     options = options_for(tables, ephemeris_options)
     mission = with_catalog(mission, catalog or (), satcat, tables, options)
+    mission = with_way_forward(mission, way_forward)
     mission, directory = with_formats(mission, formats), destination(out, mission.name or "rerun")
     campaign = Campaign(out, partial(with_earlier_waivers, before=before))
     run = partial(analyse, workers=workers, scheduler=scheduler, campaign=campaign)

@@ -9,9 +9,11 @@ import typer
 from launchcola.cli.analysing import (
     Formats,
     Out,
+    WayForward,
     destination,
     run_and_deliver,
     with_formats,
+    with_way_forward,
 )
 from launchcola.cli.campaign import Campaign
 from launchcola.cli.options.common import Scheduler, Waive, Workers, waivers_from
@@ -26,6 +28,7 @@ def run(
         typer.Option(metavar="NAME", help="Analyse only this window, by name or number."),
     ] = None,
     waive: Waive = None,
+    way_forward: WayForward = None,
     formats: Formats = None,
     out: Out = None,
     workers: Workers = None,
@@ -45,5 +48,6 @@ def run(
     mission = replace(mission, waivers={**mission.waivers, **waivers_from(waive)})
     if window is not None:
         mission = only_window(mission, window)
+    mission = with_way_forward(mission, way_forward)
     mission, directory = with_formats(mission, formats), destination(out, mission.name)
     run_and_deliver(mission, directory, workers, scheduler, campaign=Campaign(out))

@@ -157,6 +157,7 @@ class MissionFile(TomlTable):
     resolution: Duration = "1s"
     merge_rows: bool = False
     strict: bool = False
+    way_forward: bool = True
     formats: list[str] = Field(default_factory=list)
     catalog: CatalogTable
     rules: RulesTable
