@@ -73,8 +73,13 @@ def run_and_deliver(
     say_written(paths)
 
 
-def with_formats(mission: Mission, formats: str | None) -> Mission:
+def with_formats(mission: Mission, formats: str | None, paper: str | None) -> Mission:
     """Return the mission with its reports settled, so that a rerun writes the same ones."""
+    from launchcola.results.result import parse_paper
+
+    if paper is not None:
+        with error_source("--paper"):
+            mission = replace(mission, paper=parse_paper(paper))
     if formats is not None:
         return replace(mission, formats=parse_formats(formats))
     with error_source(f"{mission.source.name if mission.source else 'settings'}, formats"):
@@ -147,9 +152,15 @@ def deliver(
 ) -> list[Path]:
     """Print the results and any `changes`, then store them with their reports, which are slow.
 
-    Nothing is printed of results that are unfit to store, such as any that hold a NaN.
+    Nothing is printed of results that are unfit to store, such as any that hold a NaN. Results
+    that replace another are its next revision.
     """
     from launchcola.results.store import save_with_reports
+
+    if before := _stored_file(directory):
+        from launchcola.mission.revisions import superseding
+
+        results = superseding(results, directory)
 
     def write(folder: Path) -> None:
         _print_answer(results, changes)
@@ -159,7 +170,6 @@ def deliver(
 
             write_text(folder / "changes.txt", "\n".join(change_lines(changes, None)))
 
-    before = _stored_file(directory)
     try:
         return save_with_reports(results, scenario, directory, write)
     except BaseException:

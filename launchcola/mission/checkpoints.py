@@ -46,8 +46,8 @@ class Checkpoints:
         self.folder = (out or DEFAULT_PARENT) / _FOLDER
         self._shared = out is None
         self._attempts = mission.attempts
-        # The formats only choose reports, and a run whose reports failed may want others.
-        settings = {**encode(mission), "attempts": None, "formats": None}
+        # The formats and paper only shape reports, and a run whose reports failed may want others.
+        settings = {**encode(mission), "attempts": None, "formats": None, "paper": None}
         inputs = hashlib.sha256(to_bytes(scenario)).hexdigest()
         self._code = _code_digest()
         self._basis = [settings, inputs, self._code, tables_digest()]

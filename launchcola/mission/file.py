@@ -29,6 +29,7 @@ from launchcola.mission.plan import (
     time_in,
     time_zone,
 )
+from launchcola.results.result import parse_paper
 from launchcola.risk.rules.files import PRESETS
 
 FORMAT_VERSION = 1
@@ -46,6 +47,8 @@ def read_mission(path: StrPath) -> Mission:
         timezone = time_zone(file.timezone).key if file.timezone else None
     with at_key(source, "resolution"):
         resolution_s = parse_resolution(file.resolution)
+    with at_key(source, "paper"):
+        paper = parse_paper(file.paper)
     for code, reason in file.waivers.items():
         with at_key(source, "waivers", code):
             check_waiver(code, reason)
@@ -64,6 +67,7 @@ def read_mission(path: StrPath) -> Mission:
         waivers=dict(file.waivers),
         strict=file.strict,
         way_forward=file.way_forward,
+        paper=paper,
     )
 
 

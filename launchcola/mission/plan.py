@@ -15,7 +15,7 @@ from launchcola.files.reading import InputRecord, StrPath
 from launchcola.findings.waivers import check_waiver
 from launchcola.launch.window import Window
 from launchcola.numerics.intervals import Interval
-from launchcola.results.result import check_resolution
+from launchcola.results.result import Paper, check_resolution
 
 
 @dataclass(frozen=True)
@@ -163,6 +163,7 @@ class Mission:
     findings that they accept. If `strict`, a caution stands in the way of a GO. Once windows have
     been moved or left out, `attempts_as_given` keeps what the mission said. Without `way_forward`,
     a window that is shut or instantaneous costs no further runs of the engine.
+    `paper` is the size of the director's sheet.
     """
 
     name: str
@@ -182,6 +183,7 @@ class Mission:
     strict: bool = False
     attempts_as_given: tuple[LaunchAttempt, ...] = ()
     way_forward: bool = True
+    paper: Paper = "a4"
 
     def __post_init__(self) -> None:
         for code, reason in self.waivers.items():

@@ -19,6 +19,7 @@ from launchcola.mission.bodies.steering import misdated_findings
 from launchcola.mission.closures import lists_for, unlisted_findings
 from launchcola.mission.inputs import read_inputs
 from launchcola.mission.plan import LaunchAttempt, Mission
+from launchcola.mission.target_misses import with_target_misses
 from launchcola.numerics.intervals import Interval
 from launchcola.results.closures import with_closures
 from launchcola.results.result import Result, Scenario, audit_record
@@ -128,7 +129,7 @@ def window_result(
         *ephemeris_notes(scenario.catalog),
         *idle,
     )
-    return Result(
+    result = Result(
         analysis=replace(analysis, findings=waived(analysis.findings, mission.waivers)),
         catalog=catalog,
         mission=mission.name,
@@ -145,8 +146,11 @@ def window_result(
         starts=starts,
         parents={body.name: body.parent for body in scenario.bodies if body.parent},
         strict=mission.strict,
+        revision=1,
+        paper=mission.paper,
         **vars(audit_record(mission, inputs, notes)),
     )
+    return with_target_misses(result, scenario)
 
 
 def _met_span(body: Body) -> Interval:

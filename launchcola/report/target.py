@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from launchcola.report.clock import NS, Clock
 from launchcola.report.findings_text import qualifier
+from launchcola.report.misses import cause_lines
 from launchcola.report.plain import chance_text, floored_probability, length_text, moment
-from launchcola.report.schedule import Closure, Schedule, closest_first
+from launchcola.report.schedule import Schedule
 from launchcola.results.decision import Verdict, decide, recommend, why_not_cleared
 from launchcola.results.result import Result
 
@@ -43,9 +44,7 @@ def target_verdict(schedule: Schedule) -> TargetVerdict | None:
     if result.target_s is None:
         return None
     decision = decide(schedule.campaign, result.analysis.window.open + result.target_s)
-    lines = [decision.reason]
-    if decision.causes:
-        lines.append(f"Cause: {schedule.cause(Closure(0, 0, closest_first(decision.causes)))}.")
+    lines = [decision.reason, *cause_lines(decision)]
     if decision.verdict is Verdict.GO and result.analysis.window.duration_s:
         before, after = (
             "none in the window" if margin_s is None else _margin(margin_s)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -72,17 +73,19 @@ def write_reports(
     *,
     resolution_s: float | None = None,
     lanes: LaneKind = "auto",
+    paper: str | None = None,
 ) -> list[Path]:
     """Write every format but "json", which is the stored result itself, and list the files.
 
     The formats are "csv", "txt", "png", "svg", "plots", "pdf", "html" and "all". Only "plots"
-    needs the scenario. The resolution is the result's own unless one is given, and `lanes` is as
-    for `timeline_figure`. A directory that holds another result is refused.
+    needs the scenario. The resolution, and the sheet's `paper`, "a4" or "letter", are the result's
+    own unless given. `lanes` is as for `timeline_figure`. A directory that holds another result is
+    refused.
     """
     from pkgutil import resolve_name
 
     from launchcola.report.lanes import check_lanes
-    from launchcola.results.result import as_results, check_resolution
+    from launchcola.results.result import as_results, check_resolution, parse_paper
     from launchcola.results.store import check_reports_belong
 
     results = as_results(results)
@@ -94,6 +97,8 @@ def write_reports(
     check_resolution(resolution_s)
     check_lanes(lanes)
     check_reports_belong(results, folder)
+    if paper is not None:
+        results = tuple(replace(result, paper=parse_paper(paper)) for result in results)
     request = ReportRequest(results, folder, resolution_s, lanes, formats, scenario)
     writers = dict.fromkeys(writer for name, writer in _WRITERS.items() if name in formats)
     return [path for each in writers for path in resolve_name(f"{__package__}.{each}")(request)]

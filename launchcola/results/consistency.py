@@ -22,6 +22,18 @@ def liftoffs_closed_by(
     return Interval(start_s, end_s) if start_s <= end_s else None
 
 
+def conjunctions_closing(
+    analysis: Analysis, liftoff_s: float, valid: Mapping[str, Interval]
+) -> tuple[Conjunction, ...]:
+    """Return the conjunctions that close one lift-off, by themselves or by their pad."""
+    return tuple(
+        conjunction
+        for conjunction in analysis.conjunctions
+        if (closes := liftoffs_closed_by(conjunction, analysis.pad_s, valid))
+        and closes.start_s <= liftoff_s <= closes.end_s
+    )
+
+
 def inconsistency(analysis: Analysis, valid: Mapping[str, Interval] | None = None) -> str | None:
     """Return the first contradiction found, in words, or None.
 

@@ -13,7 +13,7 @@ from launchcola.findings.codes import Level
 from launchcola.findings.model import Finding, codes_of, notable
 from launchcola.launch.analysis import Analysis, Conjunction
 from launchcola.numerics.intervals import Interval, clip
-from launchcola.results.consistency import inconsistency, liftoffs_closed_by
+from launchcola.results.consistency import conjunctions_closing, inconsistency
 from launchcola.results.holding import likeliest_step
 from launchcola.results.result import Result, as_results, check_resolution
 from launchcola.units import takes_quantities
@@ -241,12 +241,7 @@ def _decide_within(result: Result, when: Epoch, opening: tuple[Epoch, Epoch] | N
     causes: tuple[Conjunction, ...] = ()
     if not _is_open(analysis, liftoff_s):
         earlier, closure = earlier[:-1], earlier[-1]
-        causes = tuple(
-            conjunction
-            for conjunction in analysis.conjunctions
-            if (closes := liftoffs_closed_by(conjunction, analysis.pad_s, result.valid))
-            and closes.start_s <= liftoff_s <= closes.end_s
-        )
+        causes = conjunctions_closing(analysis, liftoff_s, result.valid)
         verdict, reason = Verdict.NO_GO, _why_closed(analysis, liftoff_s, causes)
     elif why := why_not_cleared(result):
         return Decision(

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, cast, get_args
 
 from launchcola.catalog.health.record import CatalogRecord
 from launchcola.earth.time import Epoch
 from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord
-from launchcola.launch.analysis import Analysis
+from launchcola.launch.analysis import Analysis, Conjunction
+from launchcola.launch.window import Window
 from launchcola.numerics.intervals import Interval
 from launchcola.results.serialization import encode
 from launchcola.version import __version__
@@ -18,9 +19,10 @@ from launchcola.version import __version__
 if TYPE_CHECKING:
     from launchcola.catalog.model import Catalog
     from launchcola.launch.body import Body
-    from launchcola.launch.window import Window
     from launchcola.results.closures import ClosureList
     from launchcola.risk.rules.model import Rules
+
+Paper = Literal["a4", "letter"]
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,26 @@ def audit_record(
     )
 
 
+@dataclass(frozen=True, kw_only=True)
+class RevisionChanges:
+    """What changed for one window since the revision before, which was `issued` then.
+
+    `window` is what this window was, if it was there, `target` its T-0 and `verdict` the answer for
+    that. The spans are in seconds after the present window opens, and lie within `compared`, which
+    both revisions analysed. `differences` name the inputs, settings and findings that differ.
+    """
+
+    issued: Epoch | None = None
+    window: Window | None = None
+    target: Epoch | None = None
+    verdict: str = ""
+    compared: tuple[Interval, ...] = ()
+    newly_closed: tuple[Interval, ...] = ()
+    newly_open: tuple[Interval, ...] = ()
+    no_longer_cleared: tuple[Interval, ...] = ()
+    differences: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Result(AuditRecord):
     """One window's `analysis`, with the record of what it was made from.
@@ -89,6 +111,10 @@ class Result(AuditRecord):
     `met_spans` has the MET that each body's table covers: nothing outside it was screened.
     `starts` has where each table begins. If `strict`, a caution stands in the way of a GO.
     `parents` has the body that releases each payload.
+
+    `target_misses` are the conjunctions that close T-0, each with the range, MET and body that T-0
+    itself gives. `revision` counts reruns, and runs into one directory, from 1, and `changes` are
+    those since the revision before. The director's sheet is set on `paper`.
     """
 
     analysis: Analysis
@@ -108,6 +134,16 @@ class Result(AuditRecord):
     starts: Mapping[str, FlightStart] = field(default_factory=dict)
     strict: bool = False
     parents: Mapping[str, str] = field(default_factory=dict)
+    target_misses: tuple[Conjunction, ...] = ()
+    revision: int | None = None
+    changes: RevisionChanges | None = None
+    paper: Paper = "a4"
+
+    @property
+    def t0_s(self) -> float | None:
+        """The target, or else the one lift-off of an instantaneous window."""
+        instantaneous = self.target_s is None and not self.analysis.window.duration_s
+        return 0.0 if instantaneous else self.target_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +184,13 @@ def as_results(results: Result | Sequence[Result]) -> tuple[Result, ...]:
                 "Give what `run_mission` or `load_results` returns.",
             )
     return several
+
+
+def parse_paper(text: str) -> Paper:
+    """Return the size of paper that is named, in any case."""
+    if (name := str(text).strip().lower()) not in get_args(Paper):
+        raise InputError(f"the sheet cannot be set on {str(text)[:40]!r}.", "Choose a4 or letter.")
+    return cast(Paper, name)
 
 
 def check_resolution(resolution_s: float) -> None:

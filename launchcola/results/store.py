@@ -4,6 +4,7 @@ The snapshot that result.json names is in place before it, and the earlier one g
 """
 
 import hashlib
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -23,6 +24,7 @@ from launchcola.results.directory import (
     result_directory,
     snapshot_name,
     staged_names,
+    stored_kind,
 )
 from launchcola.results.result import Result, Scenario, as_results
 from launchcola.results.result_json import (
@@ -33,6 +35,9 @@ from launchcola.results.result_json import (
     results_around,
     to_text,
 )
+
+# Text in JSON holds no bare line end, so no name can pass for this.
+_REVISION = re.compile(rb'\n *"revision": (\d{1,9})')
 
 
 def load_results(directory: StrPath) -> tuple[Result, ...]:
@@ -49,6 +54,23 @@ def load_results_for(directory: StrPath, when: Epoch) -> tuple[Result, ...]:
 def load_unchecked(directory: StrPath) -> tuple[Result, ...]:
     """Return what `load_results` would, but leave contradictions in for a cross-check to find."""
     return from_source(_result_source(directory)).results
+
+
+def load_outline(directory: StrPath) -> tuple[Result, ...]:
+    """Return the stored results, for a reader that has no use for their conjunctions."""
+    source = _result_source(directory)
+    return outline(source).results if is_sealed(source.data) else _consistent(source)
+
+
+def stored_revision(directory: Path) -> int:
+    """Return the revision of a directory's result, even a damaged one: 0 if there is none.
+
+    A result that has no number counts as the first.
+    """
+    if stored_kind(directory) != "blackout":
+        return 0
+    found = _REVISION.search(_result_source(directory).data)
+    return int(found[1]) if found else 1
 
 
 def load_scenario(directory: StrPath) -> Scenario:

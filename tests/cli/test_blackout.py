@@ -71,7 +71,7 @@ def test_each_trajectory_is_a_body_even_if_the_files_share_a_name(blackout, tmp_
 
 def test_the_number_of_workers_changes_nothing(blackout, monkeypatch):
     monkeypatch.setattr("launchcola.launch.engine._BATCH_OBJECTS", 20)
-    undated = {"created": None, "crc32": None}
+    undated = dict.fromkeys(["created", "revision", "changes", "crc32"])  # They share a folder.
     first, *others = (blackout(workers=count) | undated for count in (1, 2, 5))
     assert first["conjunctions"]
     assert others == [first, first]

@@ -78,9 +78,10 @@ def run(mission, *extra):
 
 
 def undated(directory):
+    """The result, but for when it was made and what it replaced."""
     found = stored_json(Path(directory))
     for window in (found, *found["further_windows"]):
-        del window["created"]
+        del window["created"], window["revision"], window["changes"]
     return {**found, "crc32": None}
 
 

@@ -22,7 +22,7 @@ from launchcola.cli.options.catalog import (
     ephemerides_from,
     options_for,
 )
-from launchcola.cli.options.common import Waive, Workers, waivers_from
+from launchcola.cli.options.common import PaperSize, Waive, Workers, waivers_from
 from launchcola.cli.options.trajectory import with_reading_options
 from launchcola.cli.options.window import Close, Duration, Target, window_from
 from launchcola.earth.time import Epoch, parse_duration
@@ -116,6 +116,7 @@ def blackout(
     waive: Waive = None,
     way_forward: WayForward = None,
     formats: Formats = None,
+    paper: PaperSize = None,
     out: Out = None,
     workers: Workers = None,
     *,
@@ -189,7 +190,9 @@ def blackout(
         waivers=waivers_from(waive),
     )
     mission = with_way_forward(mission, way_forward)
-    run_and_deliver(with_formats(mission, formats), destination(out, name or "blackout"), workers)
+    run_and_deliver(
+        with_formats(mission, formats, paper), destination(out, name or "blackout"), workers
+    )
 
 
 def _rule_set(given: str) -> str:

@@ -1,12 +1,13 @@
 """`launchcola report`: reports from a stored result."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, cast
 
 import typer
 
 from launchcola.cli.analysing import say_written
-from launchcola.cli.options.common import ReportDir, ResultDir
+from launchcola.cli.options.common import PaperSize, ReportDir, ResultDir
 from launchcola.errors import InputError, error_source
 from launchcola.report.writing import FORMATS, parse_formats, write_reports
 
@@ -37,6 +38,7 @@ def report(
     lanes: Annotated[
         str, typer.Option(metavar="KIND", help="The timeline's lanes: body, class, rule or auto.")
     ] = "auto",
+    paper: PaperSize = None,
     show: Annotated[bool, typer.Option("--show", help="Print the result on screen too.")] = False,
 ) -> None:
     """Make reports from a stored result, without running the analysis again.
@@ -44,8 +46,10 @@ def report(
     Example: launchcola report reports/first --formats pdf,html --timezone America/New_York
     """
     from launchcola.mission.plan import parse_resolution, time_zone
+    from launchcola.mission.target_misses import lacks_target_misses, with_target_misses
     from launchcola.report.lanes import LaneKind, check_lanes
     from launchcola.results.directory import result_directory
+    from launchcola.results.result import parse_paper
     from launchcola.results.store import load_results, load_scenario
 
     wanted = parse_formats(formats)
@@ -60,7 +64,15 @@ def report(
     if timezone is not None:
         with error_source("--timezone"):
             results = tuple(replace(r, timezone=time_zone(timezone).key) for r in results)
+    if paper is not None:
+        with error_source("--paper"):
+            results = tuple(replace(r, paper=parse_paper(paper)) for r in results)
     scenario = load_scenario(result_dir) if "plots" in wanted else None
+    if any(map(lacks_target_misses, results)):
+        # With its inputs gone, an older result's reports say which miss it is that they give.
+        with suppress(InputError):
+            scenario = scenario or load_scenario(result_dir)
+            results = tuple(with_target_misses(result, scenario) for result in results)
     folder = out or result_directory(result_dir)
     paths = write_reports(results, scenario, folder, wanted, lanes=cast(LaneKind, lanes))
 

@@ -20,7 +20,7 @@ from launchcola.cli.analysing import (
 )
 from launchcola.cli.campaign import Campaign
 from launchcola.cli.options.catalog import Ephemerides, Satcat, ephemerides_from, options_for
-from launchcola.cli.options.common import Scheduler, Waive, Workers, waivers_from
+from launchcola.cli.options.common import PaperSize, Scheduler, Waive, Workers, waivers_from
 from launchcola.cli.options.trajectory import with_reading_options
 from launchcola.cli.options.window import Close, Duration, Target, window_from
 from launchcola.earth.time import Epoch, parse_duration
@@ -70,6 +70,7 @@ def rerun(
     waive: Waive = None,
     way_forward: WayForward = None,
     formats: Formats = None,
+    paper: PaperSize = None,
     out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -99,7 +100,8 @@ def rerun(
     options = options_for(tables, ephemeris_options)
     mission = with_catalog(mission, catalog or (), satcat, tables, options)
     mission = with_way_forward(mission, way_forward)
-    mission, directory = with_formats(mission, formats), destination(out, mission.name or "rerun")
+    mission = with_formats(mission, formats, paper)
+    directory = destination(out, mission.name or "rerun")
     campaign = Campaign(out, partial(with_earlier_waivers, before=before))
     run = partial(analyse, workers=workers, scheduler=scheduler, campaign=campaign)
     with campaign.until_stored():

@@ -16,7 +16,7 @@ from launchcola.cli.analysing import (
     with_way_forward,
 )
 from launchcola.cli.campaign import Campaign
-from launchcola.cli.options.common import Scheduler, Waive, Workers, waivers_from
+from launchcola.cli.options.common import PaperSize, Scheduler, Waive, Workers, waivers_from
 
 
 def run(
@@ -30,6 +30,7 @@ def run(
     waive: Waive = None,
     way_forward: WayForward = None,
     formats: Formats = None,
+    paper: PaperSize = None,
     out: Out = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -49,5 +50,6 @@ def run(
     if window is not None:
         mission = only_window(mission, window)
     mission = with_way_forward(mission, way_forward)
-    mission, directory = with_formats(mission, formats), destination(out, mission.name)
+    mission = with_formats(mission, formats, paper)
+    directory = destination(out, mission.name)
     run_and_deliver(mission, directory, workers, scheduler, campaign=Campaign(out))

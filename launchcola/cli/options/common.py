@@ -15,6 +15,13 @@ ResultDir = Annotated[
 ReportDir = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write. By default, beside the result.")
 ]
+PaperSize = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SIZE",
+        help="The paper of the director's sheet: a4 or letter. By default the mission's, or a4.",
+    ),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Answer in JSON.")]
 Workers = Annotated[
     int | None,

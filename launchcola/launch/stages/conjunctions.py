@@ -17,7 +17,7 @@ from launchcola.numerics.arrays import Floats
 from launchcola.risk.rules.model import Rule
 
 # An ellipsoid's closest approach can come a little before or after its surface is crossed.
-_AROUND_S = 120.0
+AROUND_S = 120.0
 
 
 def closest_approaches(cells: Cells, regions: Regions, axes_km: Floats) -> LeastRanges:
@@ -32,7 +32,7 @@ def closest_approaches(cells: Cells, regions: Regions, axes_km: Floats) -> Least
     )
     oval = np.flatnonzero(np.ptp(axes, axis=1) > 0)
     if len(oval):
-        met = np.column_stack([regions.met_start_s - _AROUND_S, regions.met_end_s + _AROUND_S])
+        met = np.column_stack([regions.met_start_s - AROUND_S, regions.met_end_s + AROUND_S])
         liftoff = np.column_stack([regions.start_s, regions.end_s])
         found = least_range_within(
             cells, cells.of_objects(regions.object_index[oval]), met[oval], liftoff[oval]

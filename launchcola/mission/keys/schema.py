@@ -159,6 +159,7 @@ class MissionFile(TomlTable):
     strict: bool = False
     way_forward: bool = True
     formats: list[str] = Field(default_factory=list)
+    paper: str = "a4"
     catalog: CatalogTable
     rules: RulesTable
     gap: GapTable | None = None

@@ -17,6 +17,7 @@ from launchcola.mission.comparison import Changes, compare
 from launchcola.mission.plan import Mission
 from launchcola.mission.rerun.amendments import delayed, in_window, only_window, with_catalog
 from launchcola.mission.rerun.inputs import refresh_inputs, stored_mission
+from launchcola.mission.revisions import revised
 from launchcola.mission.running import run_mission
 from launchcola.results.result import Result, Scenario
 from launchcola.results.store import load_results, load_scenario
@@ -94,7 +95,7 @@ def rerun_mission(
     """Return the rerun of `mission`, which amends the one that gave `before` from `stored`."""
     mission, scenario = refresh_inputs(mission, before, stored, stored_inputs)
     results = tuple(with_earlier_waivers(result, before) for result in run(mission, scenario))
-    return Rerun(results, scenario, compare(before, results))
+    return Rerun(revised(results, before), scenario, compare(before, results))
 
 
 def with_earlier_waivers(result: Result, before: Sequence[Result]) -> Result:
