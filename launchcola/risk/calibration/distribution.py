@@ -11,24 +11,27 @@ from launchcola.numerics.arrays import Floats
 
 # The share of a Gaussian within one sigma, which is what a sigma means here for any shape.
 WITHIN_SIGMA = math.erf(math.sqrt(0.5))
-_ODDS = WITHIN_SIGMA / (1 - WITHIN_SIGMA)
+# The fourth axis is in-track again, about the error's centre: see `MeasuredClass.drag_undone`.
+RADIAL, IN_TRACK, CROSS_TRACK, REMAINDER = range(4)
 # By axis, the power of age by which the drag term's effect grows, and the effect of a surprise.
-DRAG_POWERS = (1.0, 2.0, 2.0)
-SURPRISE_POWERS = (0.75, 1.75, 1.0)
-_SURPRISE_TAIL = 1.5
+_DRAG_POWERS = (1.0, 2.0, 2.0, 2.0)
+_SURPRISE_POWERS = (0.75, 1.75, 1.0, 1.75)
+# These two powers predicted best on days left out of the fit, though by little.
+_USUAL_TAIL, _SURPRISE_TAIL = 4, 1.5
+_AT_SIGMA = (1 - WITHIN_SIGMA) ** (-1 / _USUAL_TAIL) - 1
 _LEAST_KM, _MOST_KM = 1e-9, 1e6
 
 
 class ErrorSizes(NamedTuple):
     """Distributions of the size of an error, as arrays that broadcast together.
 
-    The usual error is log-logistic: WITHIN_SIGMA of it is under `sigma_km`, and the chance of more
-    falls as size to the power of -`tail`. Where `tail` is 0 it is Gaussian. With the chance
-    `surprise`, such as of a manoeuvre, the error is another log-logistic, of median `surprise_km`.
+    The usual error has a Burr XII distribution, with WITHIN_SIGMA of it under `sigma_km`. The lower
+    its `shape`, the wider it is spread, but a shape of 0 stands for a Gaussian. With the chance
+    `surprise`, as of a manoeuvre, the error is instead log-logistic, of median `surprise_km`.
     """
 
     sigma_km: Floats
-    tail: Floats
+    shape: Floats
     surprise: Floats
     surprise_km: Floats
 
@@ -36,9 +39,9 @@ class ErrorSizes(NamedTuple):
         """Return the chance that the error is larger than a distance, to either side."""
         size_km = np.maximum(np.abs(distance_km), _LEAST_KM)
         sigmas = size_km / np.maximum(self.sigma_km, _LEAST_KM)
-        usual = 1 / (1 + _ODDS * sigmas**self.tail)
-        if not np.all(self.tail):
-            usual = np.where(self.tail == 0, np.exp(np.interp(sigmas, *_gaussian())), usual)
+        usual = (1 + _AT_SIGMA * sigmas**self.shape) ** -_USUAL_TAIL
+        if not np.all(self.shape):
+            usual = np.where(self.shape == 0, np.exp(np.interp(sigmas, *_gaussian())), usual)
         unusual = 1 / (1 + (size_km / np.maximum(self.surprise_km, _LEAST_KM)) ** _SURPRISE_TAIL)
         return np.asarray(usual + self.surprise * (unusual - usual))
 
@@ -54,20 +57,17 @@ class ErrorSizes(NamedTuple):
 
 def sigmas_km(terms: Floats, drag_km: Floats, age_days: Floats, axis: int) -> Floats:
     """Return sigmas along an axis. `terms` (..., 7) are a class's, as in `measured.AXIS_TERMS`."""
-    at_epoch, per_day, per_day2, drag_share = np.moveaxis(terms[..., :4], -1, 0)
-    by_drag = drag_share * np.abs(drag_km) * age_days ** DRAG_POWERS[axis]
-    return np.asarray(at_epoch + age_days * (per_day + age_days * per_day2) + by_drag)
+    by_drag = terms[..., 3] * np.abs(drag_km) * age_days ** _DRAG_POWERS[axis]
+    return np.asarray(
+        terms[..., 0] + age_days * (terms[..., 1] + age_days * terms[..., 2]) + by_drag
+    )
 
 
 def error_sizes(terms: Floats, drag_km: Floats, age_days: Floats, axis: int) -> ErrorSizes:
     """Return the distributions along an axis, of sets with these drag effects and ages."""
-    tail, surprises_per_day, surprise_km = np.moveaxis(terms[..., 4:], -1, 0)
-    return ErrorSizes(
-        sigmas_km(terms, drag_km, age_days, axis),
-        tail,
-        -np.expm1(-surprises_per_day * age_days),
-        surprise_km * age_days ** SURPRISE_POWERS[axis],
-    )
+    sigma_km = sigmas_km(terms, drag_km, age_days, axis)
+    surprise_km = sigma_km + terms[..., 6] * age_days ** _SURPRISE_POWERS[axis]
+    return ErrorSizes(sigma_km, terms[..., 4], -np.expm1(-terms[..., 5] * age_days), surprise_km)
 
 
 @cache

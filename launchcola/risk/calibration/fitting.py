@@ -19,9 +19,20 @@ from launchcola.risk.calibration.behaviour import (
     orbit_classes,
     perigee_heights_km,
 )
-from launchcola.risk.calibration.distribution import ErrorSizes, error_sizes
+from launchcola.risk.calibration.distribution import (
+    CROSS_TRACK,
+    IN_TRACK,
+    RADIAL,
+    REMAINDER,
+    error_sizes,
+)
 from launchcola.risk.calibration.fleets import find_fleets
-from launchcola.risk.calibration.measured import MeasuredClass, MeasuredErrors, shipped_errors
+from launchcola.risk.calibration.measured import (
+    AXIS_TERMS,
+    MeasuredClass,
+    MeasuredErrors,
+    shipped_errors,
+)
 from launchcola.risk.calibration.samples import ErrorSamples, measure_errors
 
 # A class is fitted if it has this many samples, from this many objects.
@@ -40,14 +51,19 @@ _TERMS = np.array(
         (1e-4, 0.3, 1e4, 1.0),
         (1e-5, 0.1, 1e4, 1.0),
         (1e-3, 0.3, 3.0, 1.0),
-        (1.0, 2.0, 6.0, 0.5),
+        (0.5, 1.3, 6.0, 0.5),
         (1e-4, 0.01, 0.15, 1.0),
         (1e-2, 30.0, 1e4, 1.0),
     ]
 )
 _LENGTHS = [0, 1, 2, 6]
 # Radial and cross-track errors hardly grow faster than age.
-_GUESS_BY_AXIS = np.array([[1, 0.3, 0.01, 1, 1, 1, 0.3], [1] * 7, [1, 0.3, 0.01, 1, 1, 1, 0.1]])
+_GUESS_BY_AXIS = np.array(
+    [[1, 0.3, 0.01, 1, 1, 1, 0.3], [1] * 7, [1, 0.3, 0.01, 1, 1, 1, 0.1], [1] * 7]
+)
+_UNDONE, _LEAST_GAIN = np.arange(31) / 20, 0.1
+# An in-track error is known only up to half an orbit, so the sizes near that are left out.
+_MOST_KM = 10_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,11 +157,25 @@ def _fit_class(
     cells = list(_cells(age_days, np.abs(drag_km[:, 1])))
     terms = [
         _fit_axis(cells, age_days, drag_km[:, axis], np.abs(error_km[:, axis]), axis)
-        for axis in range(3)
+        for axis in (RADIAL, IN_TRACK, CROSS_TRACK)
     ]
-    against = np.mean(np.sign(error_km[:, 1] * drag_km[:, 1])[age_days < 3.5].tolist() or [0.0])
-    a, b, c, d, e, f, g = zip(*terms, strict=True)
-    return MeasuredClass(orbit, behaviour, a, b, c, d, e, f, g, round(float(1 - against) / 2, 2))
+    lead_km = drag_km[:, IN_TRACK] * age_days**2
+    undone = _drag_undone(lead_km, error_km[:, IN_TRACK])
+    left_km = np.abs(error_km[:, IN_TRACK] + undone * lead_km)
+    terms.append(
+        _fit_axis(cells, age_days, drag_km[:, IN_TRACK], left_km, REMAINDER) if undone else terms[1]
+    )
+    by_term = dict(zip(AXIS_TERMS, zip(*terms, strict=True), strict=True))
+    return MeasuredClass(orbit, behaviour, **by_term, drag_undone=undone)
+
+
+def _drag_undone(lead_km: Floats, error_km: Floats) -> float:
+    """Return the share of the drag term's lead whose removal most shrinks the errors, or 0.
+
+    Errors are compared by their logarithms, so that a few manoeuvres do not decide.
+    """
+    sizes = np.array([np.log1p(np.abs(error_km + share * lead_km)).mean() for share in _UNDONE])
+    return float(_UNDONE[sizes.argmin()]) if sizes.min() < sizes[0] - _LEAST_GAIN else 0.0
 
 
 def _cells(age_days: Floats, drag_km: Floats) -> Iterator[Ints]:
@@ -172,6 +202,7 @@ def _fit_axis(
     counts = np.array(list(map(len, cells)))[:, None]
     # Samples that share a set or an object are far from independent.
     weight = 1 / np.sqrt(4 / (counts * _CHANCES * (1 - _CHANCES)) + _MISFIT**2)
+    weight[quantiles_km > _MOST_KM] = 0
     least, guess, greatest, doubt = _TERMS.T.copy()
     guess *= _GUESS_BY_AXIS[axis]
     guess[_LENGTHS] *= max(np.quantile(size_km / (0.3 + age_days), 0.25), 0.01) / 0.15
@@ -194,9 +225,7 @@ def fitted_quantiles_km(
 ) -> Floats:
     """Return the sizes under which a fit puts these shares of the errors of some sets together."""
     some = slice(None, None, 1 + len(age_days) // 500)
-    sizes: ErrorSizes = error_sizes(
-        np.array(fitted.terms[axis]), drag_km[some, axis], age_days[some], axis
-    )
+    sizes = error_sizes(np.array(fitted.terms[axis]), drag_km[some, axis], age_days[some], axis)
     grid_km = np.geomspace(1e-4, 1e5, 181)
     within = 1 - sizes.survival(grid_km[:, None]).mean(axis=1)
     return np.asarray(np.exp(np.interp(shares, within, np.log(grid_km))))

@@ -10,7 +10,7 @@ from typing import Any
 
 from launchcola.risk.calibration.behaviour import Fleets
 
-Axes = tuple[float, float, float]
+ByAxis = tuple[float, ...]
 
 AXES = ("radial", "in-track", "cross-track")
 AXIS_TERMS = (
@@ -18,14 +18,15 @@ AXIS_TERMS = (
     "per_day_km",
     "per_day2_km",
     "drag_share",
-    "tail",
+    "shape",
     "surprises_per_day",
     "surprise_km",
 )
 FORMAT_VERSION = 1
 _HEADING = """\
-# Errors of element sets, fitted by `launchcola catalog calibrate`. Lists of three are radial,
-# in-track and cross-track. To use it, name it in a rule file: [uncertainty] model = "FILE"
+# Errors of element sets, fitted by `launchcola catalog calibrate`. To use them, name this file in a
+# rule file: [uncertainty] model = "FILE". A list of four is radial, in-track, cross-track, and
+# in-track about the error's centre.
 """
 
 
@@ -35,19 +36,22 @@ class MeasuredClass:
 
     The sigma is that of a `Growth`, plus `drag_share` of what the set's own drag term has moved
     the object by. `distribution.ErrorSizes` explains the rest; `surprise_km` is at one day of age.
-    `against_drag` is the share of in-track errors that lie opposite to the drag term's effect.
+
+    A satellite that holds its station undoes the drag that its set predicts, so its in-track error
+    centres on -`drag_undone` times the drag term's effect. The first three axes are the error about
+    the set's own prediction, and the fourth is the in-track error about that centre.
     """
 
     orbit: str
     behaviour: str
-    sigma_km: Axes
-    per_day_km: Axes
-    per_day2_km: Axes
-    drag_share: Axes
-    tail: Axes
-    surprises_per_day: Axes
-    surprise_km: Axes
-    against_drag: float = 0.5
+    sigma_km: ByAxis
+    per_day_km: ByAxis
+    per_day2_km: ByAxis
+    drag_share: ByAxis
+    shape: ByAxis
+    surprises_per_day: ByAxis
+    surprise_km: ByAxis
+    drag_undone: float = 0.0
 
     @property
     def name(self) -> str:

@@ -10,11 +10,11 @@ from launchcola.files.toml import TomlTable, key_error, read_toml, suggest
 from launchcola.risk.calibration.behaviour import BEHAVIOURS, ORBIT_CLASSES
 from launchcola.risk.calibration.measured import FORMAT_VERSION, MeasuredErrors
 
-_THREE = Field(min_length=3, max_length=3)
-Sizes = Annotated[list[Annotated[float, Field(gt=0, le=1e6)]], _THREE]
-Terms = Annotated[list[Annotated[float, Field(ge=0, le=1e6)]], _THREE]
-Tails = Annotated[list[Annotated[float, Field(ge=0.5, le=10)]], _THREE]
-Shell = Annotated[list[Annotated[float, Field(ge=-1, le=1e6)]], Field(min_length=4, max_length=4)]
+_FOUR = Field(min_length=4, max_length=4)
+Sizes = Annotated[list[Annotated[float, Field(gt=0, le=1e6)]], _FOUR]
+Terms = Annotated[list[Annotated[float, Field(ge=0, le=1e6)]], _FOUR]
+Shapes = Annotated[list[Annotated[float, Field(ge=0.3, le=10)]], _FOUR]
+Shell = Annotated[list[Annotated[float, Field(ge=-1, le=1e6)]], _FOUR]
 
 
 class MeasuredTable(TomlTable):
@@ -26,10 +26,10 @@ class MeasuredTable(TomlTable):
     per_day_km: Terms
     per_day2_km: Terms
     drag_share: Terms
-    tail: Tails
+    shape: Shapes
     surprises_per_day: Terms
     surprise_km: Sizes
-    against_drag: float = Field(0.5, ge=0, le=1)
+    drag_undone: float = Field(0.0, ge=0, le=2)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

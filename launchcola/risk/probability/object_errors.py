@@ -22,10 +22,18 @@ from launchcola.risk.calibration.behaviour import (
     perigee_heights_km,
 )
 from launchcola.risk.calibration.behaviour import ORBIT_CLASSES as ORBIT_CLASSES
-from launchcola.risk.calibration.distribution import ErrorSizes, error_sizes, sigmas_km
-from launchcola.risk.calibration.measured import AXIS_TERMS, Axes, MeasuredErrors, shipped_errors
+from launchcola.risk.calibration.distribution import (
+    IN_TRACK,
+    REMAINDER,
+    ErrorSizes,
+    error_sizes,
+    sigmas_km,
+)
+from launchcola.risk.calibration.measured import AXIS_TERMS, MeasuredErrors, shipped_errors
 from launchcola.risk.probability.covariance import CovarianceHistory
 from launchcola.risk.rules.inhabitable import Census, InhabitableList, shipped_list
+
+Axes = tuple[float, float, float]
 
 # A table's covariance may jump at a row, so it is also taken this far to either side.
 _JUMP_S = 1e-8
@@ -48,8 +56,8 @@ class ErrorModel:
     it takes its orbit class's `Growth`, as a Gaussian. A `Growth` other than the published one
     governs its whole orbit class, whose measured figures are dropped.
 
-    No sigma of a covariance grows past `max_sigma_km`, up to which probability follows the orbit's
-    curve. Measured tails are not cut off there.
+    No sigma of a covariance grows past `max_sigma_km`. With a vehicle's 300 km, the default makes
+    the 500 km up to which probability is worked out. Measured tails are not cut off there.
     """
 
     low_leo: Growth = Growth((0.102, 0.471, 0.126), (0.0, 3.0, 0.0), (0.0, 1.9, 0.0))
@@ -58,7 +66,7 @@ class ErrorModel:
     geo: Growth = Growth((0.359, 0.432, 0.086), (0.0, 1.5, 0.0))
     gto: Growth = Growth((1.960, 3.897, 1.808), (0.0, 1.5, 0.0))
     heo: Growth = Growth((0.824, 1.367, 1.059), (0.0, 1.5, 0.0))
-    max_sigma_km: float = 500.0
+    max_sigma_km: float = 400.0
     measured: MeasuredErrors = field(default_factory=shipped_errors, repr=False)
 
     def __post_init__(self) -> None:
@@ -131,7 +139,7 @@ class _ClassTable(NamedTuple):
 
     terms: Floats
     least_km: Floats
-    against_drag: Floats
+    drag_undone: Floats
     titles: list[str]
 
 
@@ -140,7 +148,8 @@ class CatalogUncertainty:
 
     An ephemeris's own covariance holds wherever its table reaches, and the model elsewhere. For
     the model, an ephemeris is as old as the time since it starts, and takes its orbit class's
-    `Growth`: what was measured is the error of element sets.
+    `Growth`: what was measured is the error of element sets. `drag_undone` is each object's, as in
+    `MeasuredClass`.
     """
 
     def __init__(self, model: ErrorModel, catalog: Catalog, epoch: Epoch, radius_m: Floats) -> None:
@@ -168,6 +177,7 @@ class CatalogUncertainty:
         )
         behaviour[tabulated] = len(BEHAVIOURS)
         self._class_of = self.orbit_class * (len(BEHAVIOURS) + 1) + behaviour
+        self.drag_undone: Floats = self._classes.drag_undone[self._class_of]
 
     def covariance_rtn(self, indices: ArrayLike, time_s: ArrayLike) -> Floats:
         """Return matrices (n, 3, 3) in km² of object indices[k] at time_s[k]."""
@@ -252,21 +262,22 @@ class CatalogUncertainty:
             labels[k] = str(self.histories[indices[k]])
         return labels
 
-    def error_sizes(self, indices: ArrayLike, time_s: ArrayLike, axis: int = 1) -> ErrorSizes:
+    def error_sizes(
+        self, indices: ArrayLike, time_s: ArrayLike, axis: int = IN_TRACK
+    ) -> ErrorSizes:
         """Return how large the error of object indices[k] may be at time_s[k], tails included.
 
-        `axis` is 0 for radial, 1 for in-track and 2 for cross-track. The two arguments broadcast.
-        An ephemeris's own covariance, and a `Growth`, give the Gaussian of `covariance_rtn`.
+        `axis` is one of `distribution`'s four, and the other arguments broadcast. An ephemeris's
+        own covariance, and a `Growth`, give the Gaussian of `covariance_rtn`.
         """
         at, times = np.broadcast_arrays(np.atleast_1d(indices).astype(np.int64), time_s)
+        along = IN_TRACK if axis == REMAINDER else axis
         terms = self._classes.terms[self._class_of[at], axis]
-        sizes = error_sizes(terms, self._drag_km[at, axis], self.ages_days(at, times), axis)
-        own = self.from_ephemeris(at.ravel(), times.ravel()).reshape(at.shape)
-        np.minimum(
-            sizes.sigma_km, self.model.max_sigma_km, out=sizes.sigma_km, where=sizes.tail == 0
-        )
-        if own.any():
-            sizes.sigma_km[own] = np.sqrt(self.covariance_rtn(at[own], times[own])[:, axis, axis])
+        sizes = error_sizes(terms, self._drag_km[at, along], self.ages_days(at, times), axis)
+        sigma_km, gaussian = sizes.sigma_km, sizes.shape == 0
+        np.minimum(sigma_km, self.model.max_sigma_km, out=sigma_km, where=gaussian)
+        if (own := self.from_ephemeris(at.ravel(), times.ravel()).reshape(at.shape)).any():
+            sigma_km[own] = np.sqrt(self.covariance_rtn(at[own], times[own])[:, along, along])
         return sizes
 
     def in_track_survival(
@@ -274,14 +285,6 @@ class CatalogUncertainty:
     ) -> Floats:
         """Return the chance that each in-track error, ahead or behind, exceeds a distance."""
         return self.error_sizes(indices, time_s).survival(distance_km)
-
-    def chance_ahead(self, indices: Ints) -> Floats:
-        """Return the chance that each object is ahead of where its elements put it, not behind.
-
-        A satellite that holds its station cancels the drag that its element set expects.
-        """
-        against = self._classes.against_drag[self._class_of[indices]]
-        return np.asarray(0.5 + (0.5 - against) * np.sign(self._drag_km[indices, 1]))
 
     def ages_days(self, indices: Ints, time_s: Floats | float) -> Floats:
         """Return the time between each object's epoch and time_s[k], before or after."""
@@ -297,20 +300,20 @@ class CatalogUncertainty:
 @lru_cache(maxsize=8)
 def _class_table(model: ErrorModel) -> _ClassTable:
     shape = len(ORBIT_CLASSES), len(BEHAVIOURS) + 1
-    terms, against_drag = np.zeros((*shape, 3, len(AXIS_TERMS))), np.full(shape, 0.5)
+    terms, undone = np.zeros((*shape, 4, len(AXIS_TERMS))), np.zeros(shape)
     least_km, titles = np.zeros((*shape, 3)), np.empty(shape, object)
     for place, name in enumerate(ORBIT_CLASSES):
-        terms[place, :, :, :3] = np.transpose(astuple(getattr(model, name)))
+        terms[place, :, :, :3] = np.transpose(astuple(getattr(model, name)))[[0, 1, 2, IN_TRACK]]
         titles[place] = f"{name} model"
     for each in model.measured.classes:
         at = ORBIT_CLASSES.index(each.orbit), BEHAVIOURS.index(each.behaviour)
-        terms[at], against_drag[at] = each.terms, each.against_drag
+        terms[at], undone[at] = each.terms, each.drag_undone
         least_km[at] = getattr(model, each.orbit).sigma_km
         titles[at] = f"{each.orbit} model ({each.behaviour})"
     return _ClassTable(
         terms.reshape(-1, *terms.shape[2:]),
         least_km.reshape(-1, 3),
-        against_drag.ravel(),
+        undone.ravel(),
         titles.ravel().tolist(),
     )
 
