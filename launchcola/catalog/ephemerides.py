@@ -152,6 +152,7 @@ def _osculating_elements(number: int, table: Ephemeris) -> NDArray[Any]:
     elements["mean_motion"] = 60 * 2 * np.pi / min(orbit.period_s, _LONGEST_PERIOD_S)
     elements["eccentricity"] = min(orbit.eccentricity, 0.999)
     elements["inclination"] = orbit.inclination
+    elements["supplemental"] = True
     return elements
 
 

@@ -61,6 +61,11 @@ def is_placeholder(numbers: Ints) -> Mask:
     return np.any([(numbers >= low) & (numbers <= high) for low, high in _PLACEHOLDERS], axis=0)
 
 
+def is_own_name(name: str) -> bool:
+    """Return whether a name is one object's, unlike TBA or OBJECT A."""
+    return not (_NO_NAME.match(name.upper()) or _GENERIC_NAME.search(name.upper()))
+
+
 def unlike_orbits(
     a: NDArray[Any], b: NDArray[Any], inclination_rad: float = _UNLIKE_INCLINATION_RAD
 ) -> Mask:
@@ -118,10 +123,13 @@ class _Namesakes(NamedTuple):
     def _one_object(self, a: int, b: int) -> bool:
         """Return whether set `a` and the later set `b` are of one object."""
         name, launch, piece = map(_differ, self.labels[a][:3], self.labels[b][:3])
+        old, new = self.sets[a], self.sets[b]
+        # Many supplemental sets keep the piece that was expected before launch.
+        if old["supplemental"] != new["supplemental"] and not self.placeholder:
+            piece = 0
         designator = 2 if launch > 0 else piece or launch
         if self.placeholder and max(name, designator) > 0:
             return False
-        old, new = self.sets[a], self.sets[b]
         apart_days = epochs_mjd(new) - epochs_mjd(old)
         angles = ("inclination", "node", "arg_perigee", "mean_anomaly")
         if apart_days < _SAME_EPOCH_DAYS and all(

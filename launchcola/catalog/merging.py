@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from launchcola.catalog.formats.entries import Entries, UnreadableEntry
-from launchcola.catalog.identity import SEGMENT_LABEL, is_placeholder, namesake_numbers
+from launchcola.catalog.identity import SEGMENT_LABEL, is_own_name, is_placeholder, namesake_numbers
 from launchcola.catalog.model import NO_SETS, Catalog, epochs_mjd, object_keys
-from launchcola.catalog.succession import LEAD_DAYS, SAME_EPOCH_DAYS, timed_sets
+from launchcola.catalog.succession import LEAD_DAYS, SAME_EPOCH_DAYS, series_of, timed_sets
+from launchcola.catalog.supplemental import supplemental_warnings, with_supplemental
 from launchcola.catalog.unscreened import Unscreened, some_numbers
 from launchcola.numerics.arrays import Ints
 
@@ -22,24 +23,33 @@ _MOST_LOST_SHARE = 0.01
 def merge(files: Sequence[Entries]) -> Catalog:
     """Return each object once, in order of number, with its newest set: of equals, the last.
 
-    Its other sets are kept for their own times. A synthetic set never stands for a real object.
-    What the newest set does not say of the object, such as its name, comes from an older one.
+    Its other sets are kept for their own times. A supplemental set counts as newer than a general
+    one unless it is outdated. A synthetic set never stands for a real object. What the newest set
+    does not say of the object, such as its name, comes from an older one.
     """
     objects = np.concatenate([NO_SETS, *(file.objects for file in files)])
     names = list(chain.from_iterable(file.names for file in files))
     designators = list(chain.from_iterable(file.designators for file in files))
-    real, timed = np.ones(len(names), np.bool_), NO_SETS
+    real, timed, displaced = np.ones(len(names), np.bool_), NO_SETS, NO_SETS
+    outdated: Ints = np.zeros(0, np.int64)
     if SYNTHETIC in "\n".join(names):
         real[:] = [not name.startswith(f"{SYNTHETIC} ") for name in names]
     if not (np.diff(numbers := objects["object_id"]) > 0).all():
         file = np.repeat(np.arange(len(files)), [len(each.objects) for each in files])
+        # The two kinds come from different makers, even where they have been joined in one file.
+        file = 2 * file + objects["supplemental"]
         order = np.lexsort((epochs_mjd(objects), numbers))
         if not real.all():
             order = order[(real | ~np.isin(numbers, numbers[real]))[order]]
         objects["namesake"] = namesake_numbers(objects, names, designators, file, order)
         order = order[np.argsort(object_keys(objects)[order], kind="stable")]
-        timed = timed_sets(objects, names, file, order)
+        timed, outdated = _succession(objects, names, file, order)
+        keys = object_keys(objects)
+        order = order[
+            np.lexsort(((objects["supplemental"] ^ np.isin(keys, outdated))[order], keys[order]))
+        ]
         chosen = _newest(objects, names, designators, order)
+        displaced = _displaced(objects, names, designators, order, chosen)
         objects, real = objects[chosen], real[chosen]
         names = [names[index] for index in chosen.tolist()]
         designators = [designators[index] for index in chosen.tolist()]
@@ -54,10 +64,44 @@ def merge(files: Sequence[Entries]) -> Catalog:
         warnings=(
             *chain.from_iterable(file.warnings for file in files),
             *_namesake_warnings(objects),
+            *supplemental_warnings(objects, names, outdated),
         ),
         synthetic=not real.all(),
         timed_sets=timed,
+        displaced_sets=displaced,
     )
+
+
+def _succession(
+    objects: NDArray[Any], names: list[str], file: Ints, order: Ints
+) -> tuple[NDArray[Any], Ints]:
+    """Return the timed sets, and the keys of the objects whose supplemental sets are outdated."""
+    keys, supplemental = object_keys(objects)[order], objects["supplemental"][order]
+    mixed = np.isin(keys, np.intersect1d(keys[supplemental], keys[~supplemental]))
+    series, outdated = with_supplemental(objects, names, file, order[mixed])
+    plain = series_of(objects, names, file, order[~mixed])
+    return timed_sets(objects, plain, series), outdated
+
+
+def _displaced(
+    objects: NDArray[Any], names: list[str], designators: list[str], order: Ints, chosen: Ints
+) -> NDArray[Any]:
+    """Return the newest general set of each object that has supplemental ones too.
+
+    The chosen set gets its labels, which are the ones that a SATCAT and rules go by.
+    """
+    keys, supplemental = object_keys(objects), objects["supplemental"]
+    general = order[~supplemental[order] & np.isin(keys[order], keys[supplemental])]
+    if not len(general):
+        return NO_SETS
+    general = _newest(objects, names, designators, general)
+    winners = chosen[np.searchsorted(keys[chosen], keys[general])]
+    for index, winner in zip(general.tolist(), winners.tolist(), strict=True):
+        if names[index] != names[winner] and is_own_name(names[index]):
+            names[winner] = names[index]
+        if designators[index][:1].isdigit():
+            designators[winner] = designators[index]
+    return objects[general]
 
 
 def _newest(objects: NDArray[Any], names: list[str], designators: list[str], order: Ints) -> Ints:

@@ -72,6 +72,8 @@ OBJECT = np.dtype(
     ]
 )
 NO_SETS = np.zeros(0, OBJECT)
+# The columns that are true of an object, whichever of its sets serves.
+FACTS = ("kind", "size", "status", "docked_to")
 
 
 def object_keys(objects: NDArray[Any]) -> Ints:
@@ -97,6 +99,7 @@ class Catalog:
     Objects may share a placeholder number. `objects` has each one's newest set. For an object
     with several, `timed_sets` has them all, and an analysis takes those that serve in its span.
     `without_elements` is what a SATCAT has in Earth orbit and the files do not have at all.
+    `displaced_sets` has the newest general set of each object that has supplemental ones too.
     """
 
     objects: NDArray[Any]
@@ -110,6 +113,7 @@ class Catalog:
     synthetic: bool = False
     timed_sets: NDArray[Any] = field(default_factory=lambda: NO_SETS)
     without_elements: tuple[Unscreened, ...] = ()
+    displaced_sets: NDArray[Any] = field(default_factory=lambda: NO_SETS)
 
     def __post_init__(self) -> None:
         if not len(self.objects) == len(self.names) == len(self.designators):
@@ -153,14 +157,29 @@ class Catalog:
         """Return the objects in `rows`, by index or by mask. What was rejected stays on record."""
         indices = np.arange(len(self))[rows]
         picked, objects = indices.tolist(), self.objects.take(indices)
+        numbers = objects["object_id"]
+        present = set(numbers.tolist()) if self.ephemerides else ()
         return replace(
             self,
             objects=objects,
             names=tuple([self.names[index] for index in picked]),
             designators=tuple([self.designators[index] for index in picked]),
-            ephemerides={n: e for n, e in self.ephemerides.items() if n in objects["object_id"]},
-            timed_sets=self.timed_sets[np.isin(self.timed_sets["object_id"], objects["object_id"])],
+            ephemerides={n: e for n, e in self.ephemerides.items() if n in present},
+            timed_sets=self.timed_sets[np.isin(self.timed_sets["object_id"], numbers)],
+            displaced_sets=self.displaced_sets[np.isin(self.displaced_sets["object_id"], numbers)],
         )
+
+    def on_general_sets(self) -> "Catalog":
+        """Return the same rows, each with a general set if its object has one."""
+        if not len(displaced := self.displaced_sets):
+            return self
+        objects, keys = self.objects.copy(), object_keys(displaced)
+        rows = np.flatnonzero(objects["supplemental"] & np.isin(object_keys(objects), keys))
+        general = displaced[np.searchsorted(keys, object_keys(objects)[rows])]
+        for column in FACTS:
+            general[column] = objects[column][rows]
+        objects[rows] = general
+        return replace(self, objects=objects, timed_sets=NO_SETS, displaced_sets=NO_SETS)
 
 
 def epochs_mjd(objects: NDArray[Any]) -> Floats:

@@ -18,7 +18,7 @@ from launchcola.files.reading import InputRecord
 FORMAT_VERSION = 2
 _SINCE_FORMAT_2 = ("namesake", "serves_from_mjd", "serves_until_mjd")
 _OPTIONAL = ("supplemental",)
-_TIMED = "timed."
+_TIMED, _DISPLACED = "timed.", "displaced."
 
 
 def to_arrays(catalog: Catalog) -> dict[str, np.ndarray]:
@@ -34,9 +34,11 @@ def to_arrays(catalog: Catalog) -> dict[str, np.ndarray]:
         "warnings": catalog.warnings,
         "synthetic": bool(catalog.synthetic),
     }
+    kinds = {"": catalog.objects, _TIMED: catalog.timed_sets}
+    kinds |= {_DISPLACED: catalog.displaced_sets} if len(catalog.displaced_sets) else {}
     arrays = {
         prefix + name: np.ascontiguousarray(sets[name])
-        for prefix, sets in (("", catalog.objects), (_TIMED, catalog.timed_sets))
+        for prefix, sets in kinds.items()
         for name in OBJECT.names or ()
     }
     arrays["about"] = np.frombuffer(json.dumps(about).encode("ascii"), dtype=np.uint8)
@@ -77,6 +79,7 @@ def _restored(arrays: Mapping[str, np.ndarray], about: dict) -> Catalog:
         synthetic=about["synthetic"],
         timed_sets=NO_SETS if first_format else _sets(arrays, _TIMED),
         without_elements=tuple(Unscreened(*entry) for entry in about.get("without_elements", ())),
+        displaced_sets=_sets(arrays, _DISPLACED) if f"{_DISPLACED}object_id" in arrays else NO_SETS,
     )
 
 

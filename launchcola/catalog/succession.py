@@ -7,13 +7,13 @@ one in force.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from launchcola.catalog.identity import SEGMENT_LABEL
-from launchcola.catalog.model import NO_SETS, Catalog, epochs_mjd, object_keys
+from launchcola.catalog.model import FACTS, NO_SETS, Catalog, epochs_mjd, object_keys
 from launchcola.earth.constants import DAY_S
 from launchcola.earth.time import Epoch
 from launchcola.earth.timescales import leap_offsets_s
@@ -28,6 +28,18 @@ LEAD_DAYS = 14.0
 _OVERLAP_DAYS = 10 / DAY_S
 _LONGEST_SEGMENT_DAYS = 1.0
 _EVEN_DAYS = 1e-7
+
+
+class Series(NamedTuple):
+    """Sets by their index, with the times from and until which each serves, which may be infinite.
+
+    `issued_mjd` is the epoch of a segment's first, and any other set's own.
+    """
+
+    indices: Ints
+    since_mjd: Floats
+    until_mjd: Floats
+    issued_mjd: Floats
 
 
 def sets_for_span(catalog: Catalog, start: Epoch, end: Epoch) -> Catalog:
@@ -51,13 +63,15 @@ def sets_for_span(catalog: Catalog, start: Epoch, end: Epoch) -> Catalog:
     timed = (high > low) & ~catalog.follows_ephemeris
     # Nearly always the newest set serves alone, and is in `objects` already.
     alone = np.flatnonzero(high - low == 1)
-    timed[alone] &= epochs_mjd(sets)[low[alone]] != epochs_mjd(catalog.objects)[alone]
+    timed[alone] &= (epochs_mjd(sets)[low[alone]] != epochs_mjd(catalog.objects)[alone]) | (
+        sets["supplemental"][low[alone]] != catalog.objects["supplemental"][alone]
+    )
     if not timed.any():
         return replace(catalog, timed_sets=NO_SETS)
     index, place = expand_ranges(low, np.where(timed, high, low + 1))
     found = replace(catalog, timed_sets=NO_SETS).take(index)
     chosen = sets[place[timed[index]]]
-    for column in ("kind", "size", "status", "docked_to"):
+    for column in FACTS:
         chosen[column] = found.objects[column][timed[index]]
     found.objects[timed[index]] = chosen
     return found
@@ -73,20 +87,18 @@ def serving_s(objects: NDArray[Any], epoch: Epoch) -> tuple[Floats, Floats]:
     return limits[0], limits[1]
 
 
-def timed_sets(sets: NDArray[Any], names: Sequence[str], file: Ints, order: Ints) -> NDArray[Any]:
-    """Return the sets of every object that has several, each with the times that it serves.
+def series_of(sets: NDArray[Any], names: Sequence[str], file: Ints, order: Ints) -> Series:
+    """Return the times that the sets in `order` serve.
 
     `order` sorts them by object and epoch. Of sets with one epoch, the last stands for all.
     """
+    if not len(order):
+        return Series(order, *np.empty((3, 0)))
     keys, epochs = object_keys(sets)[order], epochs_mjd(sets)[order]
     kept = np.append((np.diff(keys) != 0) | (np.diff(epochs) > SAME_EPOCH_DAYS), True)
-    same = np.diff(keys[kept]) == 0
-    kept[kept] = np.append(same, False) | np.append(False, same)
     order, keys, epochs = order[kept], keys[kept], epochs[kept]
-    if not len(order):
-        return NO_SETS
     first, newest = np.append(True, np.diff(keys) != 0), np.append(np.diff(keys) != 0, True)
-    before, after = _neighbouring_segments(keys, epochs, file[order], names, order)
+    before, after, issued = _neighbouring_segments(keys, epochs, file[order], names, order)
     continues, continued = np.isfinite(before), np.isfinite(after)
 
     previous = np.roll(epochs, 1)
@@ -99,30 +111,36 @@ def timed_sets(sets: NDArray[Any], names: Sequence[str], file: Ints, order: Ints
     successor = fresh.take(np.searchsorted(fresh, np.arange(len(keys)), "right"), mode="clip")
     succeeded = (keys[successor] == keys) & (epochs[successor] > epochs)
     until = np.fmax(np.where(succeeded, epochs[successor], np.inf), 2 * epochs - before)
-    until = np.where(continued, after, until)
+    return Series(order, np.where(first, -np.inf, since), np.where(continued, after, until), issued)
 
-    timed = sets[order]
-    timed["serves_from_mjd"] = np.where(first, 0, since)
+
+def timed_sets(sets: NDArray[Any], *series: Series) -> NDArray[Any]:
+    """Return the sets of every object that has several in the series, each with its times."""
+    indices, since, until, _ = map(np.concatenate, zip(*series, strict=True))
+    timed = sets[indices]
+    timed["serves_from_mjd"] = np.where(np.isinf(since), 0, since)
     timed["serves_until_mjd"] = np.where(np.isinf(until), 0, until)
-    return timed
+    timed = timed[np.lexsort((epochs_mjd(timed), object_keys(timed)))]
+    _, counts = np.unique(object_keys(timed), return_counts=True)
+    return timed[np.repeat(counts > 1, counts)]
 
 
 def _neighbouring_segments(
     keys: Ints, epochs: Floats, file: Ints, names: Sequence[str], order: Ints
-) -> tuple[Floats, Floats]:
-    """Return the epochs of the segments before and after each set in its file, or NaN.
+) -> tuple[Floats, Floats, Floats]:
+    """Return the epochs of the segments before and after each set in its file, or NaN, and first.
 
     Segments are named as such, or are three or more sets at even steps.
     """
     before, after = np.full((2, len(keys)), np.nan)
-    indices = np.argsort(file, kind="stable")
+    indices, issued = np.argsort(file, kind="stable"), epochs.copy()
 
     def follows(indices: Ints) -> Mask:
         return np.asarray((np.diff(keys[indices]) == 0) & (np.diff(file[indices]) == 0))
 
     linked, step = follows(indices), np.diff(epochs[indices])
     if not linked.any():
-        return before, after
+        return before, after, issued
     segment = np.array(
         [bool(SEGMENT_LABEL.search(names[index])) for index in order[indices].tolist()]
     )
@@ -133,7 +151,9 @@ def _neighbouring_segments(
     linked = follows(indices) & (np.diff(epochs[indices]) <= _LONGEST_SEGMENT_DAYS)
     earlier, later = indices[:-1][linked], indices[1:][linked]
     before[later], after[earlier] = epochs[earlier], epochs[later]
-    return before, after
+    opens = np.append(True, ~linked)[: len(indices)]
+    issued[indices] = epochs[indices[opens]][np.cumsum(opens) - 1]
+    return before, after, issued
 
 
 def _limits(sets: NDArray[Any]) -> tuple[Floats, Floats]:

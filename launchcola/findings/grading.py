@@ -46,6 +46,8 @@ _WORDS = {
         "ends in re-entry",
         "classed without it",
         "share a number",
+        "older than their general ones",
+        "screened under both numbers",
         "under the placeholder number",
         "so each counts as unknown",
         "Exempt by the rules",

@@ -83,14 +83,30 @@ def elements_query(service: Service, group: str | None = None) -> Query:
                 "Space-Track has no groups: it gives the whole catalogue.", "Leave out --group."
             )
         return Query(service, "gp", f"/basicspacedata/query/{_ALL_IN_ORBIT}/format/csv", HOUR_S)
-    group = "active" if group is None else group.lower()
-    if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,39}", group):
-        raise InputError(
-            f"{group[:40]!r} is not the name of a CelesTrak group.",
-            "Write it like active, stations or cosmos-2251-debris.",
-        )
+    group = "active" if group is None else group
+    group = _checked(group, "group", "active, stations or cosmos-2251-debris")
     path = f"/NORAD/elements/gp.php?GROUP={group}&FORMAT=csv"
     return Query(service, f"gp-{group}", path, 2 * HOUR_S)
+
+
+def supplemental_query(service: Service, name: str) -> Query:
+    """Return the query for one of CelesTrak's files of supplemental sets, such as `starlink`."""
+    if service is not CELESTRAK:
+        raise InputError(
+            "only CelesTrak has supplemental sets.",
+            "Get them with `launchcola catalog fetch celestrak --supplemental NAME`.",
+        )
+    name = _checked(name, "supplemental file", "starlink, iss or starlink-g10-27")
+    path = f"/NORAD/elements/supplemental/sup-gp.php?FILE={name}&FORMAT=csv"
+    return Query(service, f"sup-gp-{name}", path, 2 * HOUR_S)
+
+
+def _checked(name: str, what: str, examples: str) -> str:
+    if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,39}", name.lower()):
+        raise InputError(
+            f"{name[:40]!r} is not the name of a CelesTrak {what}.", f"Write it like {examples}."
+        )
+    return name.lower()
 
 
 def satcat_query(service: Service) -> Query:

@@ -61,6 +61,7 @@ _STATUSES = {**dict.fromkeys("+PBSX", Status.ACTIVE), "-": Status.INACTIVE, "D":
 _WHOLE = re.compile(r"\+?(?:(\d{1,12})(?:[.,]0{1,2})?|(\d{1,3}(?:[,.'\s]\d{3}){1,2}))")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?Z?", re.ASCII)
 _SECONDS = re.compile(r"\d:\d\d:\d|\d{6}")
+_MICROSECONDS = re.compile(r":\d\d\.\d{6}")
 # The years 1957 to 2199.
 _EPOCHS_MJD = (35839, 124593)
 _ENOUGH_TO_JUDGE = 10
@@ -93,7 +94,11 @@ def to_entries(
     entries = set_faults_apart(
         source, objects, names, designators, elements.impossible() | faults, place_of
     )
-    rounding = _rounding(source, entries.objects["epoch_fraction"])
+    # A supplemental set's epoch is that of a row of an ephemeris, and often a whole second.
+    as_issued = objects["supplemental"].all() and all(
+        map(_MICROSECONDS.search, cells.get("EPOCH", ()))
+    )
+    rounding = [] if as_issued else _rounding(source, entries.objects["epoch_fraction"])
     return replace(entries, warnings=[*entries.warnings, *rounding])
 
 

@@ -96,6 +96,9 @@ def assess_health(
     at_end = element_ages_days(catalog, end)[1]
     at_last_start = element_ages_days(catalog, last_start)[1] if last_start else ages
     stale = list(_staleness(ages, at_last_start, at_end, limits))
+    if not any(each.blocks() for each in stale):
+        by_source = _staleness_by_source(catalog, (start, last_start or start, end), limits)
+        stale = list(gravest_first([*stale, *by_source]))[:1]
     ahead = [] if stale else _from_the_future(numbers[at_end < -OLD_DAYS])
     findings = gravest_first([*stale, *ahead, *lacking])
     return Health(
@@ -159,17 +162,34 @@ def _from_the_future(numbers: Ints) -> Iterator[Finding]:
         )
 
 
+def _staleness_by_source(
+    catalog: Catalog, times: tuple[Epoch, Epoch, Epoch], limits: AgeLimits
+) -> Iterator[Finding]:
+    """Yield a finding if either kind of set is stale, which fresh ones of the other would hide."""
+    supplemental = catalog.objects["supplemental"]
+    if not supplemental.any():
+        return
+    alone = ~np.isin(catalog.object_ids, catalog.object_ids[~supplemental])
+    for source, rows in ((GENERAL, ~supplemental), (SUPPLEMENTAL, alone)):
+        part = catalog.take(rows)
+        first, last, end = (element_ages_days(part, when)[1] for when in times)
+        if len(first) >= _MERGED_COUNT:
+            yield from _staleness(first, last, end, limits, source)
+
+
 def _staleness(
-    at_start: Floats, at_last_start: Floats, at_end: Floats, limits: AgeLimits
+    at_start: Floats, at_last_start: Floats, at_end: Floats, limits: AgeLimits, source: str = ""
 ) -> Iterator[Finding]:
     """Yield a finding if the elements, by their ages in days at these times, are too old.
 
-    SGP4 is no better backwards than forwards, so elements from after the span count too.
+    SGP4 is no better backwards than forwards, so elements from after the span count too. The
+    sets of one `source` are judged by their median alone.
     """
     at_liftoff = np.maximum(np.abs(at_start), np.abs(at_last_start))
     furthest = np.maximum(np.abs(at_start), np.abs(at_end))
     too_old = np.median(at_liftoff) > limits.blocking_days
-    merged = (at_liftoff > OLD_DAYS).sum() > max(_MERGED_SHARE * len(at_start), _MERGED_COUNT)
+    most_old = max(_MERGED_SHARE * len(at_start), _MERGED_COUNT)
+    merged = not source and (at_liftoff > OLD_DAYS).sum() > most_old
     median, old = float(np.median(furthest)), furthest > OLD_DAYS
     if too_old or (median > limits.caution_days and not merged):
         harm = (
@@ -181,8 +201,9 @@ def _staleness(
         if np.median(at_start + at_end) < 0:
             age = f"date from {median:,.1f} days or more after it"
             remedy = "Check the date, or use elements of that"
-        text = f"The elements are stale for this time: half {age}. {harm}. {remedy} time."
-    elif old.mean() > _OLD_SHARE:
+        text = f"The {source or 'elements'} are stale for this time: half {age}. {harm}. "
+        text += f"{remedy} time."
+    elif not source and old.mean() > _OLD_SHARE:
         text = (
             f"{old.sum():,} of the {len(old):,} element sets are stale, over {OLD_DAYS:g} days "
             "from this time. Those objects may be far from where they were screened."

@@ -58,8 +58,9 @@ def judge_coverage(catalog: Catalog) -> tuple[str, tuple[Finding, ...]]:
     if not len(catalog):
         text = "The catalogue is empty: nothing was screened."
         return "empty", (finding("catalog-partial", text),)
-    words, shortfall = _shortfall(catalog)
-    if is_general(catalog) and (losses := list(_losses(catalog))):
+    tracked = _tracked(catalog)
+    words, shortfall = _shortfall(tracked if len(tracked) else catalog)
+    if is_general(tracked) and (losses := list(_losses(tracked))):
         text = f"The catalogue looks cut off: {'; '.join(losses)}. {_GET_AGAIN}"
         # With the loss waived, a group must still not pass for the whole sky.
         return "cut off", (finding("catalog-cut-off", text), *shortfall)
@@ -72,6 +73,7 @@ def is_general(catalog: Catalog) -> bool:
     It then has a dense run of numbers, and low satellites beside high ones or beside spent stages.
     No constellation, debris cloud or hand-picked list has both.
     """
+    catalog = _tracked(catalog)
     numbers, kinds = _serials(catalog.object_ids), catalog.objects["kind"]
     if len(numbers) < 1000 or np.bincount(numbers // 1000).max() < 200:
         return False
@@ -86,6 +88,17 @@ def was_launched(object_id: int, catalog: Catalog) -> bool:
     newest = _serials(catalog.object_ids).max(initial=0)
     issued = _issued(_year(catalog)) if len(catalog) else np.inf
     return bool((_serials(np.array([object_id])) <= max(newest, issued)).all())
+
+
+def _tracked(catalog: Catalog) -> Catalog:
+    """Return the catalogue as its general sets alone give it.
+
+    An operator's satellites would fill the gaps of a file that is cut off, and hide the loss.
+    """
+    if not catalog.objects["supplemental"].any():
+        return catalog
+    general = catalog.on_general_sets()
+    return general.take(~general.objects["supplemental"])
 
 
 def _year(catalog: Catalog) -> float:

@@ -71,7 +71,17 @@ def fetch(
     groups: Annotated[
         list[str] | None,
         typer.Option(
-            "--group", metavar="NAME", help="A CelesTrak group; active by default. May be repeated."
+            "--group",
+            metavar="NAME",
+            help="A CelesTrak group; active if nothing is named. May be repeated.",
+        ),
+    ] = None,
+    supplemental: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="CelesTrak's supplemental sets from an operator's data, such as starlink, kuiper, "
+            "oneweb or iss. Give the file as a further --catalog. May be repeated.",
         ),
     ] = None,
     satcat: Annotated[bool, typer.Option("--satcat", help="Get the SATCAT too.")] = False,
@@ -99,15 +109,19 @@ def fetch(
     from launchcola.report.plain import counted
 
     chosen = services.service_named(service)
-    names: list[str | None] = [*groups] if groups else [None]
+    names: list[str | None] = [*(groups or ())] if groups or supplemental else [None]
     queries = [services.elements_query(chosen, group) for group in names]
+    queries += [services.supplemental_query(chosen, name) for name in supplemental or ()]
     queries += [services.satcat_query(chosen)] * satcat
     for query in dict.fromkeys(queries):
         print(f"{chosen.name} {query.name} ...", file=sys.stderr, flush=True)
         got = fetching.fetch(query, cache or fetching.default_cache(), base_url)
-        print(f"  {counted(got.objects, 'object')}, {got.note or 'downloaded'}", file=sys.stderr)
+        count = counted(got.objects, "set" if query.name.startswith("sup-") else "object")
+        print(f"  {count}, {got.note or 'downloaded'}", file=sys.stderr)
         print(got.path, flush=True)
-    if chosen is services.CELESTRAK:
+    if supplemental:
+        print("Give each supplemental file as a --catalog beside a general one.", file=sys.stderr)
+    if chosen is services.CELESTRAK and names:
         print("CelesTrak's groups lack most debris; Space-Track has it.", file=sys.stderr)
 
 

@@ -93,8 +93,11 @@ class InhabitableList:
         """Return which of the catalogue's objects are inhabitable, and which are with a station."""
         inhabitable, vehicles = np.zeros(len(catalog), dtype=np.bool_), _vehicles(catalog)
         modules = ((s, np.isin(catalog.object_ids, s.ids)) for s in self.stations)
+        # What is docked has its station's general elements, and not its supplemental ones.
+        views = dict.fromkeys([catalog, catalog.on_general_sets()])
         attached = tuple(
-            (s, m | _colocated(catalog, np.flatnonzero(m), vehicles)) for s, m in modules
+            (s, m | np.any([_colocated(c, np.flatnonzero(m), vehicles) for c in views], axis=0))
+            for s, m in modules
         )
         warnings = []
         for station, together in attached:

@@ -40,6 +40,27 @@ def test_celestrak(fetch, server):
     ]
 
 
+def test_supplemental_sets_take_the_place_of_general_ones(fetch, server, clock):
+    own = as_csv([message(2, EPOCH="2026-03-01T06:00:00", CLASSIFICATION_TYPE="C")])
+    server.replies = [(200, FIRST), (200, own)]
+    status, out, _ = fetch("celestrak", "--group", "active", "--supplemental", "Starlink")
+    assert status == 0
+    assert read_catalog(*out.split()).objects["supplemental"].tolist() == [False, True, False]
+    assert server.seen[1][0] == "/NORAD/elements/supplemental/sup-gp.php?FILE=starlink&FORMAT=csv"
+    assert fetch("celestrak", "--supplemental", "starlink")[:2] == (0, out.split()[1] + "\n")
+    assert len(server.seen) == 2
+    clock.ahead_s += 2 * HOUR + 1
+    server.replies = [(200, "No SupGP data found")]
+    status, _, err = fetch("celestrak", "--supplemental", "starlink")
+    assert status == 2 and "No SupGP data found" in err
+    assert Path(out.split()[1]).read_text(encoding="utf-8") == own
+
+
+@pytest.mark.parametrize(("service", "name"), [("space-track", "iss"), ("celestrak", "../iss")])
+def test_supplemental_sets_that_cannot_be_had_send_nothing(fetch, server, service, name):
+    assert fetch(service, "--supplemental", name)[0] == 2 and not server.seen
+
+
 def test_space_track_logs_in_and_out(fetch, server):
     server.replies = [(200, FIRST)]
     assert fetch("space-track")[0] == 0
