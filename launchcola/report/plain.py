@@ -93,11 +93,15 @@ def percent(share: float, *, up: bool) -> str:
     return f"{(math.ceil(tenths) if up else math.floor(tenths)) / 10:g}%"
 
 
+def chance_percent(hold: float) -> int:
+    """Return a chance to hold as a whole percentage, rounded down. 100 stands for any over 99."""
+    return 100 if hold > 0.99 else math.floor(round(hold * 100, 9))
+
+
 def chance_text(hold: float) -> str:
-    """Return a chance to hold as a whole percentage, rounded down. No forecast is certain."""
-    if hold > 0.99:
-        return "over 99%"
-    return f"{math.floor(round(hold * 100, 9))}%" if hold >= 0.01 else "under 1%"
+    """Return a chance to hold in words, rounded down. No forecast is called certain."""
+    whole = chance_percent(hold)
+    return {0: "under 1%", 100: "over 99%"}.get(whole, f"{whole}%")
 
 
 def probability_text(probability: float) -> str:

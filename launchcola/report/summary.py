@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from launchcola.catalog.health import record
 from launchcola.catalog.unscreened import Unscreened
 from launchcola.mission.plan import time_zone
 from launchcola.numerics.intervals import total_s
@@ -72,13 +73,15 @@ def catalog_text(result: Result) -> str:
             f"; element age {catalog.median_age_days:.1f} d (median),"
             f" {catalog.oldest_age_days:.1f} d (oldest)"
         )
+    if len(catalog.sources) > 1:
+        text += f"; {printable(record.sources_text(catalog.sources))}"
     return f"{text}; coverage: {printable(catalog.coverage)}" if catalog.coverage else text
 
 
-def sources_text(result: Result) -> str:
+def _sources_text(result: Result) -> str:
     """Return the kinds of data that the conjunctions rest on, with a count if there are several."""
     counts = Counter(printable(each.source) for each in result.analysis.conjunctions if each.source)
-    if len(counts) == 1:
+    if list(counts.values()) == [len(result.analysis.conjunctions)]:
         return f"{next(iter(counts))} for every conjunction"
     return "; ".join(f"{kind} for {counted(n, 'conjunction')}" for kind, n in counts.most_common())
 
@@ -115,7 +118,7 @@ def facts(result: Result, brief: bool = False) -> list[tuple[str, str]]:
         *payloads.carrier_start_rows(result),
         *(("" if at else "Rules", line) for at, line in enumerate(rules)),
         ("Catalogue", catalog_text(result)),
-        ("Sources", sources_text(result)),
+        ("Sources", _sources_text(result)),
         ("Range's list", whose.comparison_text(result.analysis)),
     ]
     return [row for row in rows if row[1]]
@@ -257,6 +260,11 @@ def likeliest_text(schedule: Schedule) -> str:
     if not schedule.analysis.window.duration_s:
         return f"Chance to hold: {chance}."
     return f"Most likely to hold: {schedule.clock.utc(best.instant)} UTC (chance to hold {chance})."
+
+
+def way_forward_title(result: Result) -> str:
+    """Return the heading for `way_forward_lines`, which an open instantaneous window has too."""
+    return "The way forward" if result.analysis.blackouts else "Either side of the window"
 
 
 def outlook_notes(result: Result) -> list[str]:

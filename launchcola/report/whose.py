@@ -1,4 +1,4 @@
-"""Whose each closure is, and where the range's list and our own analysis disagree."""
+"""Whose each blackout is, and where the range's list and our own analysis disagree."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ def in_gap(conjunction: Conjunction) -> bool:
 
 
 def has_several_owners(analysis: Analysis) -> bool:
-    """Return whether a report has to say whose each closure is."""
+    """Return whether a report has to say whose each blackout is."""
     return bool(analysis.range_closures) or any(map(in_gap, analysis.conjunctions))
 
 
@@ -76,7 +76,7 @@ def comparison_text(analysis: Analysis) -> str:
     if (theirs := analysis.range_closures) is None:
         return ""
     count = len(clip(theirs.closed, analysis.window.span))
-    text = f"{printable(theirs.source)}, {counted(count, 'closure')} in this window. "
+    text = f"{printable(theirs.source)}, {counted(count, 'range closure')} in this window. "
     range_only, ours_only = disagreements(analysis).values()
     if not (range_only or ours_only):
         return f"{text}It agrees with our analysis."

@@ -43,14 +43,14 @@ def test_every_answer_has_its_status_and_the_cautions(cli, folder, time, status,
     assert (record["unscreened"][0]["object_id"], len(record["warnings"])) == (99, 1)
 
 
-def test_closures_round_outward_and_openings_and_margins_inward(cli, folder):
+def test_blackouts_round_outward_and_openings_and_margins_inward(cli, folder):
     out = cli("check", folder, CLOSED_TIME)[1]
-    assert "Closure       2026-03-01T14:30:10.250Z to 2026-03-01T14:30:12.501Z" in out
+    assert "Blackout      2026-03-01T14:30:10.250Z to 2026-03-01T14:30:12.501Z" in out
     assert "Next opening  2026-03-01T14:30:12.501Z to 2026-03-01T14:30:39.999Z" in out
     assert "7 SAT 7 with stage: 1.250 km at MET 900.0 s (5 km sphere)" in out
     out = cli("check", folder, OPEN_TIME)[1]
-    assert "7.499 s since the last closure" in out
-    assert "20 s until the next closure" in out
+    assert "7.499 s since the last blackout" in out
+    assert "20 s until the next blackout" in out
 
 
 def test_a_time_with_a_zone_is_turned_into_utc(cli, folder):

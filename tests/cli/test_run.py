@@ -40,7 +40,7 @@ def test_lift_offs_that_no_trajectory_covers_are_not_open(run, cli, tmp_path):
     run(MISSION + 'part = "upper"\nvalid = ["0s", "4m"]\n' + PAYLOAD)
     status, out, _ = cli("check", tmp_path / "out", "2025-06-01T14:05:00Z")
     assert status == 1
-    assert "Closure" in out
+    assert "\nBlackout " in out
     assert stored_json(tmp_path / "out")["uncovered"] == [{"start_s": 240, "end_s": 600}]
 
 

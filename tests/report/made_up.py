@@ -128,6 +128,31 @@ def result(
     return Result(analysis, CatalogRecord(27_000, 0.8, 9.5, "full", synthetic, left_out), **fields)
 
 
+# The widest opening of `hopeful`, after 110 s, is not the likeliest to hold.
+OUTLOOK = outlook((0.0, 0.5), (40.0, 0.879), (45.0, 0.6), (100.0, 1.0), (110.0, 0.3))
+
+
+def hopeful(**more):
+    return result([row(100.0, 110.0)], **{"outlook": OUTLOOK, **more})
+
+
+def sourced(**more):
+    """A blackout that rests on two sources, and one that rests on one."""
+    rows = [
+        row(10.0, 20.0, 1, source="general elements"),
+        row(15.0, 25.0, 2, min_range_km=1.0, source="operator ephemeris"),
+        row(50.0, 60.0, 3, source="general elements"),
+    ]
+    return result(rows, **more)
+
+
+def missed_at_target():
+    """A conjunction whose least miss is 2.5 km, and 21 km for the target."""
+    cause = row(50.0, 60.0)
+    at_target = replace(cause, min_range_km=21.0, min_range_liftoff_s=51.0)
+    return result([cause], target_s=51.0, target_misses=(at_target,))
+
+
 def with_range(found, closed):
     spans = tuple(Interval(*span) for span in closed)
     listed = ClosureList(InputRecord("range.csv", "", "cd" * 32), found.analysis.window, spans)

@@ -11,15 +11,9 @@ from launchcola.report.plain import chance_text
 from launchcola.report.schedule import Schedule, schedules_of
 from launchcola.report.target import target_verdict
 from launchcola.results.decision import Verdict, decide, recommend
-from tests.report.made_up import PARTIAL, STALE, WAIVED, outlook, result, row
+from tests.report.made_up import PARTIAL, STALE, WAIVED, hopeful, outlook, result, row
 
 TIMES = st.one_of(st.integers(0, 400).map(lambda n: n / 10), st.floats(0, 40))
-# The widest opening, after 110 s, is not the likeliest to hold.
-OUTLOOK = outlook((0.0, 0.5), (40.0, 0.879), (45.0, 0.6), (100.0, 1.0), (110.0, 0.3))
-
-
-def hopeful(**more):
-    return result([row(100.0, 110.0)], **{"outlook": OUTLOOK, **more})
 
 
 def at(found, liftoff_s):

@@ -69,7 +69,7 @@ def blackout(
         typer.Option(metavar="MET", help="Coast each table or separation state on to this time."),
     ] = None,
     pad: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Lengthen each closure at both ends.")
+        str | None, typer.Option(metavar="TIME", help="Lengthen each blackout at both ends.")
     ] = None,
     shortest_opening: Annotated[
         str | None, typer.Option(metavar="TIME", help="Close any opening shorter than this.")
@@ -111,7 +111,7 @@ def blackout(
         typer.Option(metavar="ZONE", help="Also report local time, as in America/New_York."),
     ] = None,
     resolution: Annotated[
-        str, typer.Option(metavar="TIME", help="Reports round closures outward to this.")
+        str, typer.Option(metavar="TIME", help="Reports round blackouts outward to this.")
     ] = "1s",
     waive: Waive = None,
     way_forward: WayForward = None,

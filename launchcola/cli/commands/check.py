@@ -27,7 +27,8 @@ def check(
     """Say GO or NO-GO for a lift-off time, from a stored result.
 
     Exits 0 for GO, 1 for NO-GO, and 2 when it cannot say: outside the analysed window, while a
-    blocking finding is not waived, or on a result that is missing or damaged.
+    blocking finding is not waived, or on a result that is missing or damaged. A GO comes with its
+    chance to hold, which changes no answer.
 
     Example: launchcola check reports/first 2026-03-01T14:42:00Z
     """

@@ -10,6 +10,7 @@ its instants are in milliseconds, and its payloads are a bit for each body, in h
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from launchcola.earth.time import leap_seconds
@@ -17,15 +18,18 @@ from launchcola.launch.analysis import Conjunction, RiskCurve
 from launchcola.report import summary, tables
 from launchcola.report.findings_text import qualifier
 from launchcola.report.lanes import LaneKind, class_name, lane_names, range_lanes
+from launchcola.report.misses import cause_lines
 from launchcola.report.payloads import PayloadFinder
-from launchcola.report.plain import printable
+from launchcola.report.plain import chance_percent, printable
 from launchcola.report.schedule import Schedule
 from launchcola.results.consistency import inconsistency, liftoffs_closed_by
+from launchcola.results.decision import decide
+from launchcola.results.result import Result
 
 _CONJUNCTION_FIELDS = (
     *("id", "name", "kind", "body", "rule", "lane", "start_s", "end_s", "start", "end", "closest"),
     *("range", "met", "metStart", "metEnd", "speed", "criterion", "pc", "note", "reach_s"),
-    "cloud",
+    *("cloud", "source"),
 )
 _MOST_LANES = 12
 
@@ -44,7 +48,10 @@ def _window(schedule: Schedule, lanes: LaneKind) -> dict[str, Any]:
     exact = Schedule(result)
     names, lane_of = lane_names(result, lanes, _MOST_LANES)
     closures = tables.closure_table(schedule, most_causes=3)
-    openings = tables.span_table(schedule, schedule.openings)
+    if "Source" not in closures.header and any(each.source for each in analysis.conjunctions):
+        sources = ["; ".join(schedule.sources(each)) for each in schedule.closures]
+        closures = closures.with_column("Source", sources)
+    openings = tables.opening_table(schedule, schedule.openings)
     in_order = sorted(
         zip(analysis.conjunctions, lane_of, strict=True), key=lambda at: at[0].start_s
     )
@@ -60,6 +67,8 @@ def _window(schedule: Schedule, lanes: LaneKind) -> dict[str, Any]:
         "pad_s": analysis.pad_s,
         "shortest_s": analysis.shortest_opening_s,
         "target_s": result.target_s,
+        "t0_s": result.t0_s,
+        "t0Causes": _t0_causes(result),
         "doubt": schedule.why_not_cleared,
         "damaged": bool(inconsistency(analysis, result.valid)),
         "cautions": len(summary.cautions([result])),
@@ -87,7 +96,11 @@ def _window(schedule: Schedule, lanes: LaneKind) -> dict[str, Any]:
                 sorted({each.object_id for each in c.conjunctions}) for c in schedule.closures
             ],
         },
-        "openings": _timed(openings, schedule.openings),
+        "openings": {
+            **_timed(openings, schedule.openings),
+            "holds": [best.hold for best in map(schedule.best_liftoff, schedule.openings) if best],
+        },
+        "outlook": _outlook(schedule),
         "unscreened": tables.unscreened_rows(*analysis.unscreened, *analysis.without_elements),
         "risk": _risk(analysis.risk, bool(schedule.why_not_cleared)),
     }
@@ -120,7 +133,26 @@ def _conjunction(
         # 1 stands for its own lift-offs with the pad, which the script works out to the same bits.
         1 if reach == (each.start_s - pad_s, each.end_s + pad_s) else reach,
         f"{finder.mask(each):x}" if each.payloads else 0,
+        texts[each.source],
     )
+
+
+def _t0_causes(result: Result) -> list[str]:
+    """Return the words on what closes T-0, if the misses of that very lift-off are stored."""
+    if result.t0_s is None or not result.target_misses:
+        return []
+    return cause_lines(decide(result, result.analysis.window.open + result.t0_s))
+
+
+def _outlook(schedule: Schedule) -> dict[str, Any] | None:
+    """Return the lift-offs at which the printed chance to hold changes, and the likeliest."""
+    if not (schedule.has_outlook and (outlook := schedule.analysis.outlook)):
+        return None
+    pieces = zip(outlook.liftoff_s, map(chance_percent, outlook.hold), strict=True)
+    firsts = [next(alike) for _, alike in groupby(pieces, key=lambda piece: piece[1])]
+    liftoff_s, percent = zip(*firsts, strict=True)
+    best = schedule.likeliest
+    return {"liftoff_s": liftoff_s, "percent": percent, "likeliest": best and best.instant}
 
 
 def _risk(risk: RiskCurve | None, not_cleared: bool) -> dict[str, Any] | None:

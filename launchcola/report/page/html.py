@@ -10,16 +10,25 @@ from typing import Any
 
 import jinja2
 
-from launchcola.report import colours, findings_text, summary, tables
+from launchcola.report import colours, findings_text, revision, summary, tables
 from launchcola.report.lanes import LaneKind
 from launchcola.report.page.data import page_data
 from launchcola.report.plain import printable
 from launchcola.report.schedule import Schedule, schedules_of
 from launchcola.report.target import target_verdict
+from launchcola.report.way_forward import way_forward_lines
 from launchcola.report.writing import ReportRequest
 from launchcola.results.result import Result
 
-_SCRIPTS = ("clock.js", "decision.js", "strips.js", "timeline.js", "table.js", "page.js")
+_SCRIPTS = (
+    "clock.js",
+    "decision.js",
+    "strips.js",
+    "outlook.js",
+    "timeline.js",
+    "table.js",
+    "page.js",
+)
 
 
 def write_html(request: ReportRequest) -> list[Path]:
@@ -45,6 +54,7 @@ def report_html(
     )
     return templates.from_string(_asset("report.html.j2")).render(
         mission=summary.mission_name(results[0]),
+        issue=revision.issue_text(results),
         cautions=summary.cautions(results),
         campaign=tables.campaign_table(schedules) if len(results) > 1 else None,
         windows=[_window(schedule) for schedule in schedules],
@@ -68,9 +78,18 @@ def _window(schedule: Schedule) -> dict[str, Any]:
         "findings": findings_text.labelled(result.analysis.findings),
         "why_not_cleared": schedule.why_not_cleared,
         "longest": summary.longest_opening_text(schedule),
+        "likeliest": summary.likeliest_text(schedule),
+        "lists": {
+            summary.way_forward_title(result): way_forward_lines(result),
+            revision.changes_title(result): [
+                *revision.window_changes(result, schedule.campaign),
+                *revision.input_changes([result]),
+            ],
+        },
+        "outlook_notes": summary.outlook_notes(result) * schedule.has_outlook,
         "target": target_verdict(schedule),
         "facts": summary.facts(result, brief=True),
-        "openings": tables.span_table(schedule, schedule.longest_openings(5)),
+        "openings": tables.opening_table(schedule, schedule.longest_openings(5)),
         "rounding": summary.rounding_text(schedule),
         "safest": tables.safest_table(result),
         "open_share": tables.open_share_table(result),

@@ -54,7 +54,7 @@ def least_range_figure(result: Result, scenario: Scenario) -> Figure:
     if marked:
         about += f" The curve leaves out the {len(marked)} payloads: dots are their conjunctions."
     if has_several_owners(result.analysis):
-        about += " Closures of the range or of the COLA gap may show no dip."
+        about += " Range closures and the COLA gap's blackouts may show no dip."
     views = [("Whole window", window.span), *_close_look(result)]
     figure = style.result_figure(
         result, "Least range against lift-off time", about, 1.3 + 2.3 * len(views)

@@ -60,13 +60,13 @@ def _lines(changes: Changes, most: int | None) -> Iterator[str]:
     )
     if changes.compared:
         yield (
-            f"Closures: {len(changes.new):,} new, {len(changes.gone):,} gone, "
+            f"Blackouts: {len(changes.new):,} new, {len(changes.gone):,} gone, "
             f"{len(changes.moved):,} moved, {changes.unchanged:,} unchanged."
         )
         yield ""
-    yield from section("New closures", [_closure(span) for span in changes.new])
-    yield from section("Closures gone", [_closure(span) for span in changes.gone])
-    yield from section("Closures moved", [_move(*pair) for pair in changes.moved])
+    yield from section("New blackouts", [_closure(span) for span in changes.new])
+    yield from section("Blackouts gone", [_closure(span) for span in changes.gone])
+    yield from section("Blackouts moved", [_move(*pair) for pair in changes.moved])
     for heading, spans in (
         ("Compared", changes.compared),
         ("Analysed only in the new result", changes.only_after),

@@ -1,8 +1,10 @@
 """A result on screen. The answer comes last, where a terminal leaves it in view."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
+from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
@@ -12,10 +14,11 @@ from launchcola.report import summary, tables, whose
 from launchcola.report.clock import Clock
 from launchcola.report.payloads import body_text
 from launchcola.report.plain import counted, printable, probability_text, unscreened_label
-from launchcola.report.schedule import Schedule, schedules_of
+from launchcola.report.schedule import Opening, Schedule, schedules_of
 from launchcola.report.tables import TextTable
 from launchcola.report.target import target_verdict
 from launchcola.report.text import columns
+from launchcola.report.way_forward import way_forward_lines
 from launchcola.results.decision import Verdict, why_invalid
 from launchcola.results.result import Result
 
@@ -88,17 +91,21 @@ class Printout:
 
 def print_result(result: Result, console: Console, campaign: Sequence[Result] = ()) -> None:
     """Print Woodburn's Table 2, the blackouts, openings, stage counts, cautions and the answer."""
-    out, schedule = Printout(console), Schedule(result)
+    out, exact = Printout(console), Schedule(result)
+    schedule = Schedule(result, result.resolution_s, campaign)
     out.say(summary.mission_name(result), "bold")
     out.facts([*summary.facts(result), *(("Note", note) for note in result.notes)])
     out.table("Objects removed at each stage", tables.stage_table(result))
-    _conjunctions(out, schedule)
-    _intervals(out, schedule)
-    title, table = tables.disagreement_table(schedule, _SHOWN_OF_MORE)
+    _conjunctions(out, exact)
+    _blackouts(out, schedule, exact)
+    _openings(out, schedule, exact)
+    title, table = tables.disagreement_table(exact, _SHOWN_OF_MORE)
     out.table(title, table.without("From open").without("To"))
     for title, table in tables.risk_tables(result, 5).items():
         out.table(title, table)
     out.bullets(summary.RISK_NOTES_TITLE, summary.risk_notes(result))
+    if schedule.has_outlook:
+        out.bullets(summary.OUTLOOK_NOTES_TITLE, summary.outlook_notes(result))
     out.bullets(
         f"Unscreened: {counted(len(result.analysis.unscreened), 'object')}",
         summary.unscreened_summary(
@@ -106,7 +113,7 @@ def print_result(result: Result, console: Console, campaign: Sequence[Result] = 
         ),
     )
     out.cautions(summary.cautions([result]), summary.findings([result]))
-    _answer(out, Schedule(result, result.resolution_s, campaign))
+    _answer(out, schedule)
     out.show()
 
 
@@ -135,6 +142,7 @@ def print_early_answer(
     name = f"{printable(window.name)}, " * bool(window.name)
     out.lines([f"{label}: {name}{summary.window_text(result)}"], "bold")
     out.lines([f"  {summary.headline(schedule)} {summary.longest_opening_text(schedule)}".rstrip()])
+    out.lines(f"  {line}" for line in [summary.likeliest_text(schedule)] if line)
     if target := target_verdict(schedule):
         when = window.open + (result.target_s or 0.0)
         if target.verdict is Verdict.NO_GO or not any(w.open <= when <= w.close for w in to_come):
@@ -205,6 +213,7 @@ def _conjunction_table(clock: Clock, conjunctions: Sequence[Conjunction], wide: 
 def _details(schedule: Schedule, conjunction: Conjunction) -> str:
     parts = [f"rule: {conjunction.rule}"] * schedule.several_rules
     parts += [f"body: {body_text(conjunction)}"] * schedule.several_bodies
+    parts += [conjunction.source] * schedule.several_sources
     if whose.in_gap(conjunction):
         parts += [whose.gap_text(conjunction), conjunction.note.removeprefix("COLA gap: ")]
     elif conjunction.max_pc is not None:
@@ -214,37 +223,79 @@ def _details(schedule: Schedule, conjunction: Conjunction) -> str:
     return printable("; ".join(filter(None, parts)))
 
 
-def _intervals(out: Printout, schedule: Schedule) -> None:
-    clock, by_span = schedule.clock, {closure.span: closure for closure in schedule.closures}
-    closures = list(by_span)
-    header = ("Start UTC", "End UTC", "Start s", "End s", "Length s")
-    for title, spans in (("Merged blackouts", closures), ("Open intervals", schedule.openings)):
-        longest = sorted(spans, key=lambda span: span[0] - span[1])[:_SHOWN_OF_MORE]
-        shown, which = _pick(spans, sorted(longest), "longest")
-        if shown:
-            rows = [(*map(clock.utc, s), *map(clock.seconds, s), clock.length(*s)) for s in shown]
-            table = TextTable(header, "<<>>>", rows)
-            if schedule.several_owners and spans is closures:
-                owners = [" + ".join(schedule.owners(by_span[span])) for span in shown]
-                table = (table if out.wide else table.without("End s")).with_column("Whose", owners)
-            out.table(f"{title}: {which}", table)
-        else:
-            cleared = " can be cleared" * bool(
-                schedule.why_not_cleared and spans is schedule.openings
-            )
-            out.heading(f"{title}: none{cleared}")
+def _blackouts(out: Printout, schedule: Schedule, exact: Schedule) -> None:
+    """Add the blackouts that every report lists and counts, with their edges to the millisecond."""
+    clock = exact.clock
+    by_span = {clock.outward(*each.exact): each for each in schedule.closures if each.exact}
+    shown, which = _longest(list(by_span))
+    table = _span_table(clock, shown)
+    if schedule.several_owners:
+        table = table.with_column("Whose", [" + ".join(schedule.owners(by_span[s])) for s in shown])
+    if schedule.several_sources:
+        table = table.with_column(
+            "Source", ["; ".join(schedule.sources(by_span[s])) for s in shown]
+        )
+    if shown:
+        out.table(f"Merged blackouts: {which}", _fitted(table, out.width))
+    else:
+        out.heading("Merged blackouts: none")
     for span in schedule.analysis.uncovered[:_WHOLE_UP_TO]:
         start, end = map(clock.utc, clock.outward(*span))
         out.say(f"Closed for want of a valid trajectory: {start} to {end} UTC.")
+
+
+def _openings(out: Printout, schedule: Schedule, exact: Schedule) -> None:
+    """Add the openings that every report lists, with their edges to the millisecond."""
+    starts = [opening.start for opening in exact.openings]
+    by_span: dict[tuple[int, int], Opening] = {}
+    for opening in schedule.openings:
+        around = bisect_right(starts, (opening.start + opening.end) // 2)
+        by_span[exact.openings[around - 1] if around else opening] = opening
+    shown, which = _longest(list(by_span))
+    if shown:
+        table = _span_table(exact.clock, shown)
+        table = tables.with_chances(table, schedule, [by_span[span] for span in shown])
+        out.table(f"Openings: {which}", _fitted(table, out.width))
+    else:
+        none = "none long enough to list" if schedule.lost_openings else "none"
+        out.heading(f"Openings: {'none can be cleared' if schedule.why_not_cleared else none}")
+    if schedule.lost_openings:
+        out.say(
+            f"These tables leave out {counted(schedule.lost_openings, 'opening')} too short to list"
+            f" at {schedule.resolution_s:g} s, and join blackouts that then meet."
+            " openings.csv has every one.",
+            "dim",
+        )
+
+
+def _longest(spans: Sequence[tuple[int, int]]) -> tuple[Sequence[tuple[int, int]], str]:
+    longest = sorted(spans, key=lambda span: span[0] - span[1])[:_SHOWN_OF_MORE]
+    return _pick(spans, sorted(longest), "longest")
+
+
+def _span_table(clock: Clock, spans: Sequence[tuple[int, int]]) -> TextTable:
+    rows = [(*map(clock.utc, s), *map(clock.seconds, s), clock.length(*s)) for s in spans]
+    return TextTable(("Start UTC", "End UTC", "Start s", "End s", "Length s"), "<<>>>", rows)
+
+
+def _fitted(table: TextTable, width: int) -> TextTable:
+    """Return a table of spans without the columns that follow from others, if room is short."""
+    for name in ("End s", "Start s"):
+        if max(map(cell_len, columns.lay_out(table, 10 * width))) > width:
+            table = table.without(name)
+    return table
 
 
 def _answer(out: Printout, schedule: Schedule) -> None:
     out.heading(summary.headline(schedule))
     if schedule.why_not_cleared and not why_invalid(schedule.result):
         out.say("Mend the inputs, or accept a finding with --waive CODE=REASON.")
-    if opening := summary.longest_opening_text(schedule):
-        out.say(opening)
+    for line in filter(
+        None, [summary.longest_opening_text(schedule), summary.likeliest_text(schedule)]
+    ):
+        out.say(line)
     if target := target_verdict(schedule):
         out.say(target.heading, _VERDICT_STYLES.get(target.verdict, "bold yellow"))
         for line in target.lines:
             out.say(line, first="  ")
+    out.bullets(summary.way_forward_title(schedule.result), way_forward_lines(schedule.result))

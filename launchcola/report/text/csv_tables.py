@@ -1,12 +1,13 @@
 """A result's tables as CSV files. A campaign's windows share each file."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from launchcola.mission.plan import time_zone
 from launchcola.report import summary
 from launchcola.report.clock import MILLISECOND_S, NS, Clock
-from launchcola.report.schedule import Schedule, schedules_of
+from launchcola.report.schedule import Opening, Schedule, schedules_of
 from launchcola.report.tables import UNSCREENED_FIELDS, unscreened_rows
 from launchcola.report.text.spreadsheet import Cell, write_csv
 from launchcola.report.writing import ReportRequest
@@ -20,6 +21,7 @@ _CONJUNCTION = (
     *("min_range_km", "min_range_met_s", "met_start_s", "met_end_s", "relative_speed_km_s"),
     *("object_kind", "body", "rule", "criterion", "max_pc", "method"),
 )
+_BEST = ("best_liftoff_utc", "best_liftoff_s", "hold")
 _MOST_CAUSES = 20
 
 
@@ -41,32 +43,43 @@ def write_tables(request: ReportRequest) -> list[Path]:
     closed = (*span, "objects", "cause", *["whose"] * owned)
 
     def write(
-        name: str, header: Sequence[str], rows: Callable[[Schedule], _Rows], of: Sequence[Schedule]
+        name: str,
+        header: Sequence[str],
+        rows: Callable[[Schedule], _Rows],
+        of: Sequence[Schedule],
+        last: Sequence[str] = (),
     ) -> Path:
+        """Write a table with the window's name between the columns of `header` and of `last`."""
         cells = (
-            (*row, name) for s in of for name in [summary.window_name(s.result)] for row in rows(s)
+            (*row[: len(header)], window, *row[len(header) :])
+            for schedule in of
+            for window in [summary.window_name(schedule.result)]
+            for row in rows(schedule)
         )
-        return write_csv(request.folder / f"{name}.csv", (*header, "window"), cells, cautions)
+        titles = (*header, "window", *last)
+        return write_csv(request.folder / f"{name}.csv", titles, cells, cautions)
 
     def closures(schedule: Schedule) -> _Rows:
         for closure in schedule.closures:
             times = _times(schedule, *closure.span)[: len(span)]
             objects = len({each.object_id for each in closure.conjunctions})
             owners = [" + ".join(schedule.owners(closure))] * owned
-            yield *times, objects, schedule.cause(closure, _MOST_CAUSES), *owners
+            sources = "; ".join(schedule.sources(closure))
+            yield *times, objects, schedule.cause(closure, _MOST_CAUSES), *owners, sources
 
     def disagreements(schedule: Schedule) -> _Rows:
         for times, side in schedule.disagreements():
             yield *_times(schedule, *times)[: len(span)], side
 
     def openings(schedule: Schedule) -> _Rows:
-        return (_times(schedule, *opening)[: len(span)] for opening in schedule.openings)
+        for opening in schedule.openings:
+            yield *_times(schedule, *opening)[: len(span)], *_best(schedule, opening)
 
     paths = [
-        write("conjunctions", conjunction, lambda s: _conjunctions(s, len(conjunction)), exact),
-        write("blackouts", closed, closures, exact),
-        write("closures", closed, closures, rounded),
-        write("openings", span, openings, exact),
+        write("conjunctions", conjunction, lambda s: _conjunctions(s, clouded), exact, ["source"]),
+        write("blackouts", closed, closures, exact, ["source"]),
+        write("closures", closed, closures, rounded, ["source"]),
+        write("openings", span, openings, exact, _BEST),
         write("unscreened", UNSCREENED_FIELDS, _unscreened, exact),
     ]
     if any(result.analysis.range_closures for result in results):
@@ -90,7 +103,15 @@ def _times(schedule: Schedule, start: int, end: int) -> tuple[Cell, ...]:
     return *_span(schedule.clock, start, end), *local
 
 
-def _conjunctions(schedule: Schedule, columns: int) -> _Rows:
+def _best(schedule: Schedule, opening: Opening) -> tuple[Cell, ...]:
+    """Return the cells of `_BEST`, with the chance rounded down."""
+    if (best := schedule.best_liftoff(opening)) is None:
+        return ("",) * len(_BEST)
+    hold = math.floor(round(best.hold * 1000, 9)) / 1000
+    return schedule.clock.iso(best.instant), best.instant / NS, hold
+
+
+def _conjunctions(schedule: Schedule, clouded: bool) -> _Rows:
     clock = schedule.clock
     for each in sorted(schedule.analysis.conjunctions, key=lambda each: each.start_s):
         start, end, closest = clock.instants(each)
@@ -112,8 +133,9 @@ def _conjunctions(schedule: Schedule, columns: int) -> _Rows:
             each.criterion,
             each.max_pc,
             each.note,
-            each.payloads,
-        )[:columns]
+            *[each.payloads] * clouded,
+            each.source,
+        )
 
 
 def _unscreened(schedule: Schedule) -> _Rows:

@@ -1,4 +1,4 @@
-"""The words and the JSON with which `check` answers. Closures round outward, margins down."""
+"""The words and the JSON with which `check` answers. Blackouts round outward, margins down."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -8,13 +8,17 @@ from launchcola.catalog.unscreened import Unscreened
 from launchcola.earth.time import Epoch
 from launchcola.launch.analysis import Conjunction
 from launchcola.report import findings_text, payloads, whose
+from launchcola.report.clock import Clock
+from launchcola.report.misses import causes_at, is_miss_at
 from launchcola.report.plain import (
+    chance_text,
     counted,
     first_few,
     length_text,
     printable,
     probability_text,
 )
+from launchcola.report.way_forward import way_forward_lines
 from launchcola.results.decision import Decision, why_not_cleared
 from launchcola.results.result import Result
 from launchcola.results.serialization import encode
@@ -30,6 +34,9 @@ def decision_lines(decision: Decision, results: Sequence[Result]) -> list[str]:
     if decision.result:
         rows += _grounds(decision, decision.result)
     rows.append(("Next opening", _next_opening(decision, results)))
+    if (result := decision.result) and (decision.closure or not result.analysis.blackouts):
+        label = "Way forward" if decision.closure else "Either side"
+        rows += [(label * (not at), line) for at, line in enumerate(way_forward_lines(result))]
     rows += [("Window", _window_text(result)) for result in concerned]
     rows += dict.fromkeys(row for result in concerned for row in _cautions(result))
     verdict = f"{decision.verdict}  {decision.when}  {findings_text.qualifier(decision.findings)}"
@@ -81,13 +88,20 @@ def numbered_name(cause: Conjunction) -> str:
     return f"{cause.object_id} {cause.object_name}".strip()
 
 
-def _cause_text(cause: Conjunction) -> str:
-    probability = "" if cause.max_pc is None else f", probability {probability_text(cause.max_pc)}"
-    gap = f"; {cause.note or whose.GAP}" * whose.in_gap(cause)
-    return (
+def _cause_text(cause: Conjunction, liftoff_s: float, clock: Clock) -> str:
+    """Return a cause's figures, and which lift-off they belong to."""
+    which = "its miss for this lift-off"
+    if not is_miss_at(cause, liftoff_s):
+        closest = clock.utc(clock.nearest(cause.min_range_liftoff_s))
+        which = f"its least miss, for lift-off at {closest}"
+    parts = [
         f"{numbered_name(cause)} with {payloads.body_text(cause)}: {cause.min_range_km:.3f} km "
-        f"at MET {cause.min_range_met_s:.1f} s{probability} ({cause.rule}){gap}"
-    )
+        f"at MET {cause.min_range_met_s:.1f} s ({cause.rule}) is {which}",
+        "" if cause.max_pc is None else f"largest probability {probability_text(cause.max_pc)}",
+        (cause.note or whose.GAP) * whose.in_gap(cause),
+        cause.source and f"source: {cause.source}",
+    ]
+    return "; ".join(filter(None, parts))
 
 
 def closed_text(start: Epoch, end: Epoch) -> str:
@@ -124,24 +138,31 @@ def _grounds(decision: Decision, result: Result) -> Iterator[tuple[str, str]]:
     window, when = result.analysis.window, decision.when
     if decision.closure:
         start, end = (window.open + edge_s for edge_s in decision.closure)
-        yield "Closure", closed_text(start, end)
+        yield "Blackout", closed_text(start, end)
         if owners := _owners(decision):
             alone = result.analysis.range_closures and whose.RANGE not in owners
             yield "Whose", " + ".join(owners) + "; the range's list leaves it open" * bool(alone)
-        causes = sorted(decision.causes, key=lambda cause: cause.min_range_km)
-        yield from (("Cause", _cause_text(cause)) for cause in causes[:_MOST_CAUSES])
+        causes, clock = causes_at(decision), Clock(window)
+        for cause in causes[:_MOST_CAUSES]:
+            yield "Cause", _cause_text(cause, when - window.open, clock)
         if len(causes) > _MOST_CAUSES:
             yield "Cause", f"and {len(causes) - _MOST_CAUSES:,} more"
         since, until = _length(when - start, up=True), _length(end - when, up=True)
-        yield "Margin", f"none: the closure starts {since} earlier and ends {until} later"
+        yield "Margin", f"none: the blackout starts {since} earlier and ends {until} later"
     elif decision:
-        before = f"no closure since the window opened, {_length(when - window.open)} earlier"
-        after = f"no closure until the window closes, {_length(window.close - when)} later"
+        before = f"no blackout since the window opened, {_length(when - window.open)} earlier"
+        after = f"no blackout until the window closes, {_length(window.close - when)} later"
         if decision.before_s is not None:
-            before = f"{_length(decision.before_s)} since the last closure ended"
+            before = f"{_length(decision.before_s)} since the last blackout ended"
         if decision.after_s is not None:
-            after = f"{_length(decision.after_s)} until the next closure starts"
+            after = f"{_length(decision.after_s)} until the next blackout starts"
         yield from (("Margin before", before), ("Margin after", after))
+        if decision.hold is not None:
+            chance = chance_text(decision.hold)
+            yield (
+                "Outlook",
+                f"chance to hold {chance}: that it is still open on launch day's catalogue",
+            )
 
 
 def _next_opening(decision: Decision, results: Sequence[Result]) -> str:

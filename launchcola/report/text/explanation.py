@@ -127,6 +127,7 @@ def _conjunction_facts(
         ("Closes", f"{clock.utc(start)} to {clock.utc(end)} UTC ({clock.length(start, end)} s)"),
         ("", f"{clock.seconds(start)} s to {clock.seconds(end)} s after the window opens"),
         ("", f"and a pad of {pad_s:g} s at each end" * bool(pad_s)),
+        ("Source", conjunction.source),
         ("Payloads", conjunction.payloads),
         ("Range's list", _range_text(result, conjunction)),
         ("In reach", f"MET {conjunction.met_start_s:.3f} s to {conjunction.met_end_s:.3f} s"),

@@ -1,7 +1,8 @@
-"""When lift-off is closed (Woodburn 1998, Figure 8), and the risk of each lift-off."""
+"""When lift-off is closed (Woodburn 1998, Figure 8), and each lift-off's outlook and risk."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -16,11 +17,12 @@ from launchcola.numerics.intervals import Interval
 from launchcola.report import colours, summary
 from launchcola.report.clock import NS
 from launchcola.report.lanes import LaneKind, lanes_of
-from launchcola.report.plain import length_text, moment
-from launchcola.report.plots import style
-from launchcola.report.schedule import Schedule
-from launchcola.report.timeline import strips
+from launchcola.report.plain import chance_text, length_text, moment
+from launchcola.report.plots import fonts, style
+from launchcola.report.schedule import Schedule, schedules_of
+from launchcola.report.timeline import outlook, strips
 from launchcola.report.timeline.folding import draw_folded, fold
+from launchcola.report.way_forward import way_forward_lines
 from launchcola.results.result import Result, as_results
 from launchcola.units import takes_quantities
 
@@ -28,9 +30,12 @@ NUMBERED_OPENINGS = 5
 
 _LANE_IN = 0.27
 _MAIN_ROWS = 2.4
+_OUTLOOK_IN = 0.9
+_OUTLOOK_KEY_IN = 0.35
 _RISK_IN = 1.6
 _LIST_IN = 0.36
 _FOLD_IN = 0.22
+_ADVICE_LINE_IN = 0.18
 
 
 @takes_quantities
@@ -58,18 +63,25 @@ def timeline_figure(
     strips_in = _LANE_IN * (_MAIN_ROWS + len(by_lane) + 1.0)
     risk = analysis.risk if analysis.risk and analysis.risk.liftoff_s else None
     risk = replace(risk, safest=()) if risk and schedule.why_not_cleared else risk
-    heights_in = [strips_in, *[_RISK_IN * (0.7 if bare else 1)] * bool(risk)]
+    hopeful = schedule.has_outlook and window.duration_s > 0
+    heights_in = [strips_in, *[_OUTLOOK_IN * (0.5 if bare else 1)] * hopeful]
+    heights_in += [_RISK_IN * (0.7 if bare else 1)] * bool(risk)
     crowded = strips.is_crowded(analysis.blackouts, window.duration_s)
     folds = fold(window) if crowded and not bare else []
     heights_in += [_FOLD_IN * len(folds) + 0.75] * bool(folds)
     listed = bool(schedule.openings and analysis.blackouts and not bare)
-    heights_in += [_LIST_IN] * listed
+    heights_in += [_LIST_IN * (1.4 if hopeful else 1)] * listed
+    advice = [] if bare or schedule.openings else _advice_lines(result, width_in)
+    heights_in += [_ADVICE_LINE_IN * (len(advice) + 1)] * bool(advice)
     subtitle = (
         f"{summary.window_text(result)}. Rules: {result.rules}.{summary.flight_sentence(result)}\n"
         f"{summary.headline(schedule)}"
     )
-    figure = _figure(results, width_in, sum(heights_in) + 0.85, subtitle, bare)
+    height_in = sum(heights_in) + 0.85 + _OUTLOOK_KEY_IN * hopeful
+    figure = _figure(results, width_in, height_in, subtitle, bare)
     axes, *below = figure.subplots(len(heights_in), squeeze=False, height_ratios=heights_in)[:, 0]
+    if advice:
+        _write_advice(below.pop(), summary.way_forward_title(result), advice)
     if listed:
         _list_openings(below.pop(), schedule)
     if folds:
@@ -86,17 +98,20 @@ def timeline_figure(
         )
         strips.draw_closures(axes, wide, heights, crowded_span_s)
     if not window.duration_s and not schedule.why_not_cleared:
-        _name_instant(axes, bool(analysis.blackouts))
+        _name_instant(axes, schedule)
     numbered = _number_openings(axes, schedule)
     names = [style.label(name, 110, style.SMALL_PT) for name in by_lane]
     strips.name_rows(axes, [_MAIN_ROWS / 2, *(-0.5 - np.arange(len(names)))], ["Window", *names])
     axes.get_yticklabels()[0].set(weight="bold", size=style.TEXT_PT)
     axes.set_ylim(-len(by_lane) - 0.1, _MAIN_ROWS + 0.9)
+    for upper, lower in pairwise([axes, *below]):
+        lower.sharex(axes)
+        upper.tick_params(labelbottom=False)
+    if hopeful:
+        outlook.draw_outlook(below[0], schedule)
     if risk:
-        below[0].sharex(axes)
-        axes.tick_params(labelbottom=False)
-        _draw_risk(below[0], risk, analysis.uncovered)
-    strips.utc_axis((below or [axes])[0], window)
+        _draw_risk(below[-1], risk, analysis.uncovered)
+    strips.utc_axis([axes, *below][-1], window)
     _legend(axes, [schedule], crowded, numbered)
     return figure
 
@@ -125,7 +140,7 @@ def _campaign(results: Sequence[Result], width_in: float, bare: bool) -> Figure:
     )
     figure = _figure(results, width_in, row_in * len(results) + 0.9, subtitle, bare)
     axes = figure.subplots()
-    schedules = [Schedule(result) for result in results]
+    schedules = schedules_of(results)
     crowded = any(strips.is_crowded(result.analysis.blackouts, span_s) for result in results)
     names = []
     for place, schedule in enumerate(schedules):
@@ -137,6 +152,11 @@ def _campaign(results: Sequence[Result], width_in: float, bare: bool) -> Figure:
         )
         if not window.duration_s and not schedule.why_not_cleared:
             closed = f"instantaneous,\n{'closed' if result.analysis.blackouts else 'open'}"
+        if schedule.likeliest and row_in > 0.3:
+            best = (
+                f"{'best ' * bool(window.duration_s)}chance {chance_text(schedule.likeliest.hold)}"
+            )
+            closed = closed.replace("\n", " ") + f"\n{best}"
         where = axes.get_yaxis_transform()
         size_pt = min(style.SMALL_PT, 60 * row_in)
         axes.text(1.01, sum(heights) / 2, closed, transform=where, size=size_pt, va="center")
@@ -151,12 +171,16 @@ def _campaign(results: Sequence[Result], width_in: float, bare: bool) -> Figure:
     return figure
 
 
-def _name_instant(axes: Axes, closed: bool) -> None:
+def _name_instant(axes: Axes, schedule: Schedule) -> None:
     """Write the word for an instantaneous window, on a ground that hides the target's line."""
+    closed = bool(schedule.analysis.blackouts)
     word, ink = ("CLOSED", "white") if closed else ("OPEN", colours.OPEN_INK)
     ground = {"facecolor": colours.CLOSED if closed else colours.OPEN, "lw": 0, "pad": 2}
     text = axes.text(0, (0.15 + _MAIN_ROWS) / 2, word, ha="center", va="center", bbox=ground)
     text.set(color=ink, weight="bold", zorder=6)
+    if schedule.likeliest:
+        words = f"Chance to hold: {chance_text(schedule.likeliest.hold)}"
+        axes.text(0.012, (0.15 + _MAIN_ROWS) / 2, words, va="center", color=colours.OPEN_INK)
 
 
 def _number_openings(axes: Axes, schedule: Schedule) -> bool:
@@ -191,13 +215,37 @@ def _number_openings(axes: Axes, schedule: Schedule) -> bool:
 def _list_openings(axes: Axes, schedule: Schedule) -> None:
     axes.set_axis_off()
     clock = schedule.clock
-    for rank, (start, end) in enumerate(schedule.longest_openings(NUMBERED_OPENINGS), 1):
+    for rank, opening in enumerate(schedule.longest_openings(NUMBERED_OPENINGS), 1):
+        start, end = opening
         left = (rank - 1) / NUMBERED_OPENINGS
         words = f"{clock.utc(start)} UTC\nopen for {length_text((end - start) / NS)}"
+        if best := schedule.best_liftoff(opening):
+            words += f"\nchance {chance_text(best.hold)} at {clock.utc(best.instant)}"
         axes.text(
             left, 0.45, str(rank), size=13, weight="bold", color=colours.OPEN_INK, va="center"
         )
-        axes.text(left + 0.022, 0.5, words, size=style.SMALL_PT, color=colours.INK, va="center")
+        text = axes.text(
+            left + 0.022, 0.5, words, size=style.SMALL_PT, color=colours.INK, va="center"
+        )
+        text.set_in_layout(False)
+
+
+def _advice_lines(result: Result, width_in: float) -> list[str]:
+    """Return the way forward in lines that fit under the strips, whatever the lanes' names."""
+    room_pt = 70 * (width_in - 2 * style.MARGIN_IN) - 130
+    return [
+        f"{'   ' if at else '• '}{line}"
+        for text in way_forward_lines(result)
+        for at, line in enumerate(fonts.wrap(fonts.drawable(text), room_pt, style.SMALL_PT))
+    ]
+
+
+def _write_advice(axes: Axes, title: str, lines: Sequence[str]) -> None:
+    axes.set_axis_off()
+    axes.set_ylim(len(lines) + 0.5, -0.5)
+    for row, line in enumerate([title, *lines]):
+        text = axes.text(0, row, line, size=style.SMALL_PT, color=colours.INK, va="center")
+        text.set(weight="normal" if row else "bold", in_layout=False)
 
 
 def _draw_risk(axes: Axes, risk: RiskCurve, uncovered: Sequence[Interval]) -> None:
@@ -220,7 +268,7 @@ def _legend(axes: Axes, schedules: Sequence[Schedule], crowded: bool, numbered: 
     closed: dict[str, Artist] = {"Closed (at least a hairline wide)": Patch(color=colours.CLOSED)}
     if crowded:
         closed = {
-            "Has closures": Patch(color=colours.PARTLY_CLOSED),
+            "Has blackouts": Patch(color=colours.PARTLY_CLOSED),
             "Share closed": Patch(color=colours.CLOSED),
         }
     keys: dict[str, Artist] = {}

@@ -12,7 +12,7 @@ from launchcola.report.clock import NS, Clock
 from launchcola.report.plain import length_text
 from launchcola.report.plots import style
 from launchcola.report.schedule import Schedule
-from launchcola.report.timeline import strips
+from launchcola.report.timeline import outlook, strips
 
 _MOST_ROWS = 16
 
@@ -37,6 +37,8 @@ def draw_folded(axes: Axes, schedule: Schedule, rows: Sequence[Interval]) -> Non
         strips.draw_box(
             axes, whole[0], heights, **(strips.UNKNOWN if schedule.why_not_cleared else strips.OPEN)
         )
+        if schedule.has_outlook and not crowded:
+            outlook.draw_chances(axes, analysis, row, heights)
         strips.draw_closures(axes, closed, heights, row_s if crowded else None)
         for span in uncovered:
             strips.draw_box(axes, span, heights, zorder=4, **strips.UNCOVERED)
@@ -48,4 +50,5 @@ def draw_folded(axes: Axes, schedule: Schedule, rows: Sequence[Interval]) -> Non
     strips.name_rows(axes, -0.5 - np.arange(len(rows)), starts)
     strips.elapsed_axis(axes, row_s, "After the UTC time at the left", most=15)
     axes.set(xlim=(0, row_s), ylim=(-len(rows), 0))
-    style.panel_title(axes, f"The same window, {length_text(row_s)} to a row")
+    bars = "; green rises to the chance to hold" * (schedule.has_outlook and not crowded)
+    style.panel_title(axes, f"The same window, {length_text(row_s)} to a row{bars}")

@@ -15,7 +15,7 @@ from launchcola.report import colours
 from launchcola.report.clock import NS, Clock
 from launchcola.report.schedule import Schedule
 
-# No closure is drawn thinner than this.
+# No blackout is drawn thinner than this.
 HAIRLINE_PT = 0.65
 # About as many hairlines as fit across a plot.
 COLUMNS = 920

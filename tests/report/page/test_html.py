@@ -7,6 +7,7 @@ import pytest
 from launchcola.earth.time import Epoch
 from launchcola.errors import InputError
 from launchcola.report.page.html import report_html
+from launchcola.report.plain import chance_text
 from launchcola.results.decision import decide
 from tests.report import made_up
 from tests.report.made_up import CAUTION_WORDS, CAUTIOUS, many_rows, result, row
@@ -183,7 +184,9 @@ def test_the_timeline_zooms_from_hours_to_tenths_with_details_on_hover(show):
     labels = page.run("return ticks(shown, timeline.view).map(([, label]) => label)")
     assert {"16:00:00.00", "16:00:00.10"} <= set(labels)
     page.pointer_at(7200.05).perform()
-    assert re.search(r"closed\nISS \(25544\), 2.50 km, 16:00:00.000 to", page["#tip"].text)
+    assert re.search(
+        r"closed\nISS \(25544\), 16:00:00.000 to .*, least miss 2.50 km", page["#tip"].text
+    )
     page.pointer_at(7200.12).click().perform()
     assert page["#verdict"].text == "GO"
     before_s = page.run("return timeline.from_s")
@@ -260,3 +263,80 @@ def test_the_longest_openings_fit_their_column_with_a_time_zone(show, browser):
         assert box.get_property("scrollWidth") <= box.get_property("clientWidth")
     finally:
         browser.set_window_size(size["width"], size["height"])
+
+
+def test_the_box_gives_the_chance_that_check_gives(show):
+    chances = made_up.outlook((0.0, 1.0), (3.0, 0.995), (4.1, 0.579), (5.0, 0.571), (8.0, 0.004))
+    results = [
+        result([row(6.0, 7.0)], duration_s=20.0, outlook=chances),
+        result(open="2026-03-01T14:00:04.5Z", duration_s=5.0, outlook=made_up.outlook((0.0, 0.3))),
+        result(open="2026-03-02T14:00:00Z", duration_s=0.0, outlook=made_up.outlook((0.0, 0.42))),
+        made_up.hopeful(open="2026-03-03T14:00:00Z", findings=(made_up.STALE,)),
+    ]
+    times_s = [at_s + by for at_s in (0, 3, 4.1, 5, 6.5, 8, 20, 86_400) for by in (-1e-9, 0, 1e-9)]
+    epochs = [results[0].analysis.window.open + at_s for at_s in (*times_s, 172_841)]
+    whole = ASK.replace('"#why p"', '"#why"')
+    answers = show(*results).run(whole, [epoch.iso() for epoch in epochs])
+    shown = [re.findall(r"Chance to hold: (.+?%)", why) for _, why in answers]
+    holds = [decide(results, epoch).hold for epoch in epochs]
+    assert shown == [[] if hold is None else [chance_text(hold)] for hold in holds]
+    assert {words for each in shown for words in each} == {
+        "over 99%",
+        "57%",
+        "30%",
+        "42%",
+        "under 1%",
+    }
+
+
+GREEN_SHARE = """
+const x = Math.round(xOf(timeline.view, arguments[0]));
+const pen = new OffscreenCanvas(1, ROWS.outlook).getContext("2d");
+pen.drawImage(timeline.canvas, -x, -timeline.outlookTop);
+const { data } = pen.getImageData(0, 0, 1, ROWS.outlook);
+return data.filter((red, at) => at % 4 === 0 && data[at + 1] - red > 50).length / ROWS.outlook;
+"""
+
+
+@pytest.mark.parametrize("how", ["button", "key"])
+def test_the_outlook_is_drawn_at_any_zoom_and_leads_to_the_likeliest_lift_off(show, how):
+    page = show(made_up.hopeful())
+    assert page.run(GREEN_SHARE, 1000) == pytest.approx(0.3, abs=0.03)
+    page["#likeliest"].click() if how == "button" else page["#timeline"].send_keys("h")
+    assert page["#when"].get_property("value") == "2026-03-01 14:00:44"
+    assert (page["#verdict"].text, "Chance to hold: 87%." in page["#why"].text) == ("GO", True)
+    assert page.run("return timeline.to_s") < 600
+    page.run("timeline.look(35, 125)")
+    drawn = [page.run(GREEN_SHARE, liftoff_s) for liftoff_s in (41, 70, 105)]
+    assert drawn == pytest.approx([0.87, 0.6, 0], abs=0.03)
+    page.pointer_at(70).perform()
+    assert "Chance to hold: 60%" in page["#tip"].text
+
+
+def test_openings_sort_by_their_chance(show):
+    chances = made_up.outlook((0.0, 0.5), (10.0, 1.0), (20.0, 0.07))
+    page = show(result([row(9.0, 10.0), row(19.0, 20.0)], outlook=chances))
+    page["#show-openings"].click()
+    page["#rows th:last-child button"].click()
+    assert page.column(7) == ["7%", "50%", "over 99%"]
+
+
+def test_the_page_gives_sources_and_says_whose_miss_it_gives(show):
+    page = show(made_up.sourced())
+    assert not page["#likeliest"].is_displayed()
+    assert page["#show-blackouts"].text == "Blackouts (2)"
+    assert "operator ephemeris; general elements" in page["#rows"].text
+    page["#when"].send_keys("+24")
+    why = page["#why"].text
+    assert "least miss 1.00 km, for lift-off at 14:00:20.000" in why
+    assert "source: operator ephemeris" in why
+    page["#show-conjunctions"].click()
+    page["#rows tbody tr"].click()
+    assert "general elements" in page["#detail-rows"].text
+
+
+def test_the_box_gives_the_targets_own_miss_for_the_target_alone(show):
+    page = show(made_up.missed_at_target())
+    (_, at_target), (_, beside) = page.run(ASK.replace('"#why p"', '"#why"'), ["+51", "+51.001"])
+    assert "miss at T-0 21.00 km" in at_target
+    assert "least miss 2.50 km" in beside

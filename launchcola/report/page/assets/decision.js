@@ -10,7 +10,7 @@ const WINDOWS = DATA.windows.map((span) => ({
 /** A conjunction from its short row, as launchcola.report.page.data packs it. */
 function unpack(span, values) {
   const row = Object.fromEntries(DATA.fields.map((field, place) => [field, values[place]]));
-  for (const field of ["name", "kind", "body", "rule", "criterion", "note"]) row[field] = span.texts[row[field]];
+  for (const field of ["name", "kind", "body", "rule", "criterion", "note", "source"]) row[field] = span.texts[row[field]];
   for (const field of ["start", "end", "closest"]) row[field] = Math.round(row[field] * 1e6);
   if (row.reach_s === 1) row.reach_s = [row.start_s - span.pad_s, row.end_s + span.pad_s];
   return row;
@@ -23,6 +23,9 @@ function payloadsOf(span, row) {
 }
 
 const gapMark = (row) => (row.criterion === "gap" ? `, COLA gap at MET ${(row.met / 3600).toFixed(1)} h` : "");
+
+/** A row's least miss belongs to one lift-off, which is seldom the one that was asked about. */
+const leastMiss = (span, row) => `least miss ${row.range.toFixed(2)} km, for lift-off at ${instantText(span, row.closest)}`;
 
 const MOST_CAUTIOUS_FIRST = ["NO-GO", "CANNOT SAY", "GO"];
 const objectText = (row) => (row.name ? `${row.name} (${row.id})` : `Object ${row.id}`);
@@ -48,7 +51,9 @@ function decide(epoch) {
   );
   const rank = (answer) => MOST_CAUTIOUS_FIRST.indexOf(answer.verdict);
   const outside = `This time is outside ${WINDOWS.length > 1 ? "every" : "the"} analysed window.`;
-  return answers.sort((a, b) => rank(a) - rank(b))[0] ?? { verdict: "CANNOT SAY", reason: outside };
+  const answer = answers.sort((a, b) => rank(a) - rank(b))[0] ?? { verdict: "CANNOT SAY", reason: outside };
+  const percents = answers.flatMap((each) => each.percent ?? []);
+  return answer.verdict === "GO" && percents.length ? { ...answer, percent: Math.min(...percents) } : answer;
 }
 
 function decideWithin(span, liftoff_s) {
@@ -66,6 +71,7 @@ function decideWithin(span, liftoff_s) {
     liftoff_s,
     before_s: started > 0 ? liftoff_s - blackouts[started - 1][1] : null,
     after_s: started < blackouts.length ? blackouts[started][0] - liftoff_s : null,
+    percent: span.outlook?.percent[pieceAt(span.outlook, liftoff_s)],
   };
 }
 

@@ -16,6 +16,7 @@ function showWindow(span) {
   }
   press(byId("windows")?.children ?? [], number);
   byId("when").placeholder = momentText(span.open);
+  byId("likeliest").hidden = !span.duration_s || (span.outlook?.likeliest ?? null) === null;
   timeline.show(span);
   const buttons = Object.entries(sheets(span)).map(([name, sheet], place) => {
     const button = element("button", `${name} (${sheet.rows.length.toLocaleString("en")})`);
@@ -38,10 +39,12 @@ function describeView(crowded) {
   byId("view").textContent = length_s ? `${from} to ${to.replace(from.slice(0, 11), "")} UTC` : "";
   const keys = [
     shown.doubt ? ["grid", "Not cleared"] : ["open", "Open"],
-    crowded && ["partly-closed", "Has closures"],
+    crowded && ["partly-closed", "Has blackouts"],
     ["closed", crowded ? "Share closed" : "Closed (at least a pixel wide)"],
     shown.uncovered_s.length && ["uncovered", "No trajectory"],
     shown.target_s !== null && [null, "▼ Target T-0"],
+    ...(shown.outlook && length_s ? [["hold", "Chance to hold"], ["best-hold", "Best within a pixel"]] : []),
+    !byId("likeliest").hidden && [null, "★ Most likely to hold"],
     shown.risk?.safest.length && [null, "◇ Lowest risk"],
   ];
   byId("legend").replaceChildren(
@@ -55,6 +58,16 @@ function describeView(crowded) {
 
 function checkLiftoff(liftoff_s) {
   byId("when").value = momentText(epochAt(shown, liftoff_s));
+  check();
+}
+
+/** Check the lift-off most likely to hold, and bring its opening into view. */
+function checkLikeliest() {
+  if (byId("likeliest").hidden) return;
+  const instant = shown.outlook.likeliest;
+  const opening = shown.exactOpenings.find(([start, end]) => start <= instant && instant <= end);
+  reveal(...(opening ?? [instant, instant]).map((ns) => ns / 1e9));
+  byId("when").value = momentText(shown.open + BigInt(instant));
   check();
 }
 
@@ -76,13 +89,20 @@ function check() {
 
 function explain(answer, epoch) {
   const causes = answer.causes ?? [];
-  const lines = causes.slice(0, 3).map((row) => `${objectText(row)}: ${row.range.toFixed(2)} km${gapMark(row)}; ${row.rule}.`);
+  const lines = causes.slice(0, 3).map((row) => {
+    const source = row.source && `; source: ${row.source}`;
+    return `${objectText(row)}: ${leastMiss(answer.span, row)}${gapMark(row)}; ${row.rule}${source}.`;
+  });
   if (causes.length > 3) lines.push(`And ${causes.length - 3} more.`);
+  if (answer.span?.t0Causes.length && Math.abs(answer.liftoff_s - answer.span.t0_s) < 1e-9) {
+    lines.splice(0, lines.length, ...answer.span.t0Causes);
+  }
   if (answer.verdict === "GO") {
     const [before, after] = [answer.before_s, answer.after_s].map((margin_s) =>
       margin_s === null ? "none in the window" : marginText(margin_s),
     );
-    lines.push(`Nearest closure before: ${before}; after: ${after}.`);
+    lines.push(`Nearest blackout before: ${before}; after: ${after}.`);
+    if (answer.percent !== undefined) lines.push(`Chance to hold: ${chanceText(answer.percent)}.`);
     if (answer.span.cautions) lines.push("The warnings at the top of this page apply.");
   } else {
     const opening = nextOpening(epoch);
@@ -99,13 +119,17 @@ function reveal(start_s, end_s) {
   byId("timeline").scrollIntoView({ block: "center" });
 }
 
-function timedSheet({ header, sides, rows, spans }) {
-  const keys = { "Length s": ([start, end]) => end - start, Cause: null, Whose: null, "Closed by": null };
+function timedSheet({ header, sides, rows, spans, holds }) {
+  const keys = {
+    "Length s": (row) => spans[row][1] - spans[row][0],
+    "Chance to hold": (row) => holds[row],
+  };
+  const isWordy = (title) => /^(Cause|Whose|Source|Closed by)/.test(title);
   const columns = header.map((title, place) => ({
     title,
     text: (row) => rows[row][place],
-    key: keys[title] === null ? null : (row) => (keys[title] ?? (([start]) => start))(spans[row]),
-    look: sides[place] === ">" ? "number" : title === "Cause" ? "words" : "",
+    key: isWordy(title) ? null : (keys[title] ?? ((row) => spans[row][0])),
+    look: sides[place] === ">" ? "number" : /^(Cause|Source)/.test(title) ? "words" : "",
   }));
   return { columns, rows: [...rows.keys()], pick: (row) => reveal(...spans[row].map((ns) => ns / 1e9)) };
 }
@@ -131,6 +155,7 @@ function sheets(span) {
     span.conjunctions.some((row) => row.cloud) &&
       figure("Payloads", (row) => (row.payloads ??= payloadsOf(span, row).length), (count) => String(count || "")),
     words("Rule", (row) => row.rule + gapMark(row)),
+    span.conjunctions.some((row) => row.source) && words("Source", (row) => row.source),
   ];
   const unscreened = [
     figure("Number", (row) => row[0], (id) => String(id || "unreadable")),
@@ -140,7 +165,7 @@ function sheets(span) {
   const names = new Map(span.conjunctions.map((row) => [row.id, objectText(row)]));
   const everyCause = (row) => span.closures.objects[row].map((id) => names.get(id));
   return {
-    Closures: { ...timedSheet(span.closures), unseen: everyCause },
+    Blackouts: { ...timedSheet(span.closures), unseen: everyCause },
     Openings: timedSheet(span.openings),
     ...(span.range && { Disagreements: timedSheet(span.range.disagreements) }),
     Conjunctions: {
@@ -159,6 +184,7 @@ function showDetail(row) {
   const criteria = { both: "distance and probability", gap: "distance, in the COLA gap" };
   const rows = [
     ["Class", row.kind],
+    row.source && ["Source", row.source],
     ["Body", row.body],
     row.cloud && ["Payloads that meet it", payloadsOf(shown, row).join(", ")],
     ["Rule", `${row.rule}; decided by ${criteria[row.criterion] ?? row.criterion}`],
@@ -186,6 +212,10 @@ function showDetail(row) {
 }
 
 byId("when").addEventListener("input", check);
+byId("likeliest").onclick = checkLikeliest;
+byId("timeline").addEventListener("keydown", (event) => {
+  if (event.key.toLowerCase() === "h" && !(event.ctrlKey || event.metaKey || event.altKey)) checkLikeliest();
+});
 byId("zoom-in").onclick = () => timeline.zoom(0.25, timeline.checked_s ?? undefined);
 byId("zoom-out").onclick = () => timeline.zoom(4);
 byId("zoom-fit").onclick = () => timeline.fit();

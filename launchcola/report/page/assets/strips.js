@@ -19,7 +19,7 @@ function mergeSpans(spans) {
   return merged;
 }
 
-/** The share of each pixel column that is closed: never zero where there is any closure. */
+/** The share of each pixel column that is closed: never zero where there is any blackout. */
 function closedShares(view, spans) {
   const shares = new Float64Array(view.width);
   const first = firstWhere(spans, (span) => span[1] >= view.from_s);

@@ -1,6 +1,6 @@
-// The timeline: the whole window in miniature, then the part in view with its lanes and risk.
+// The timeline: the whole window in miniature, then the part in view with its lanes, outlook and risk.
 
-const ROWS = { overview: 6, overviewHeight: 12, main: 42, mainHeight: 64, lane: 24, risk: 110 };
+const ROWS = { overview: 6, overviewHeight: 12, main: 42, mainHeight: 64, lane: 24, outlook: 70, risk: 110 };
 const SHORTEST_VIEW_S = 0.2;
 const HOVER_SLACK_PX = 3;
 
@@ -80,7 +80,9 @@ class Timeline {
   draw() {
     const { canvas, span, view } = this;
     const lanesTop = ROWS.main + ROWS.mainHeight + 6;
-    const riskTop = lanesTop + ROWS.lane * this.lanes.length + 26;
+    const hopeful = span.outlook && span.duration_s;
+    this.outlookTop = lanesTop + ROWS.lane * this.lanes.length + 26;
+    const riskTop = this.outlookTop + (hopeful ? ROWS.outlook + 30 : 0);
     const bottom = span.risk ? riskTop + ROWS.risk + 4 : riskTop - 26;
     canvas.style.height = `${bottom + 26}px`;
     canvas.width = canvas.clientWidth * devicePixelRatio;
@@ -109,6 +111,7 @@ class Timeline {
       drawStrip(pen, view, this.shares(view, spans), top, ROWS.lane - 5, "panel", crowded);
       drawLabel(pen, span.lanes[lane], view.left - 8, top + 10, "right", view.left - 10);
     });
+    if (hopeful) drawOutlook(pen, view, span, this.outlookTop, ROWS.outlook);
     if (span.risk) {
       drawRisk(pen, view, span.risk, riskTop, ROWS.risk);
       pen.fillStyle = colour("grid");
@@ -221,10 +224,11 @@ class Timeline {
     const state = { GO: "open", "NO-GO": "closed" }[answer.verdict] ?? "not cleared";
     const lines = [`${momentText(epochAt(span, at_s), 3)} UTC: ${state}`];
     if (answer.verdict !== "GO" && (span.range || !answer.causes?.length)) lines.push(answer.reason);
+    if (answer.percent !== undefined) lines.push(`Chance to hold: ${chanceText(answer.percent)}`);
     for (const row of rows.slice(0, 4)) {
       const times = `${instantText(span, row.start)} to ${instantText(span, row.end)}`;
       const lead = answer.causes?.includes(row) ? "" : "Near: ";
-      lines.push(`${lead}${objectText(row)}, ${row.range.toFixed(2)} km${gapMark(row)}, ${times}`);
+      lines.push(`${lead}${objectText(row)}, ${times}, least miss ${row.range.toFixed(2)} km${gapMark(row)}`);
     }
     if (rows.length > 4) lines.push(`${rows.length - 4} more here: zoom in to part them.`);
     const flown = !span.uncovered_s.some(([start_s, end_s]) => start_s <= at_s && at_s <= end_s);
