@@ -1,10 +1,11 @@
 """What the engine finds. Times are seconds after the window opens, or MET where named so."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from launchcola.catalog.health.record import CatalogRecord
@@ -13,7 +14,7 @@ from launchcola.errors import InputError
 from launchcola.findings.model import Finding, gravest_first, texts_of
 from launchcola.launch.way_forward import WayForward
 from launchcola.launch.window import Window
-from launchcola.numerics.intervals import Interval, complement, total_s
+from launchcola.numerics.intervals import Interval, complement, merge, total_s
 
 if TYPE_CHECKING:
     from astropy.table import QTable
@@ -101,6 +102,24 @@ class Outlook:
     def at(self, liftoff_s: float) -> float:
         """Return the chance for one lift-off in the window."""
         return self.hold[max(bisect_right(self.liftoff_s, liftoff_s) - 1, 0)]
+
+    def without(self, blackouts: Iterable[Interval], window: Window) -> "Outlook":
+        """Return the outlook with a chance of 0 in these blackouts, rounded outward to 1 ms."""
+        closed = merge(
+            (max(math.floor(1000 * start_s), 0) / 1000, (math.floor(1000 * end_s) + 1) / 1000)
+            for start_s, end_s in blackouts
+        )
+        steps: list[tuple[float, float]] = []
+        first = 0
+        for start_s, end_s in closed:
+            last = bisect_left(self.liftoff_s, start_s)
+            steps += zip(self.liftoff_s[first:last], self.hold[first:last], strict=True)
+            steps += [(start_s, 0.0), (end_s, self.at(end_s))]
+            first = bisect_right(self.liftoff_s, end_s)
+        steps += zip(self.liftoff_s[first:], self.hold[first:], strict=True)
+        changes = (next(run) for _, run in groupby(steps, itemgetter(1)))
+        liftoff_s, hold = zip(*(s for s in changes if s[0] <= window.duration_s), strict=True)
+        return Outlook(liftoff_s, hold, self.notes)
 
 
 @dataclass(frozen=True)

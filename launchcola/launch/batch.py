@@ -14,6 +14,8 @@ from launchcola.earth.time import Epoch
 from launchcola.launch.analysis import Conjunction
 from launchcola.launch.flight import Flight
 from launchcola.launch.names import names_texts
+from launchcola.launch.outlook.batch import OutlookInputs, batch_hazards
+from launchcola.launch.outlook.search import Searched
 from launchcola.launch.probability.risk_curve import FlightRisk
 from launchcola.launch.stages.apogee_perigee import apogee_perigee_filter
 from launchcola.launch.stages.candidates import find_cells
@@ -50,6 +52,7 @@ class Batch:
     flights: tuple[Flight, ...]
     epoch: Epoch
     probability: ProbabilityInputs | None
+    outlook: OutlookInputs | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +60,14 @@ class BatchResult:
     """What a batch found.
 
     `left` counts the objects that passed the apogee/perigee filter, propagation and the search.
+    `hazards` are the outlook's.
     """
 
     conjunctions: list[Conjunction]
     unscreened: list[Unscreened]
     left: tuple[int, int, int]
     risks: list[FlightRisk]
+    hazards: Floats | None = None
 
 
 def screen_batch(batch: Batch) -> BatchResult:
@@ -106,7 +111,9 @@ def screen_batch(batch: Batch) -> BatchResult:
         else:
             found = _without_covariance(found, batch.rules)
         conjunctions += found
-    return BatchResult(conjunctions, candidates.unscreened, candidates.left, risks)
+    searched = Searched(propagator, axes_km, reachable.bands, candidates.arcs)
+    hazards = batch_hazards(searched, batch.outlook) if batch.outlook else None
+    return BatchResult(conjunctions, candidates.unscreened, candidates.left, risks, hazards)
 
 
 def _without_covariance(found: list[Conjunction], rules: Sequence[Rule]) -> list[Conjunction]:

@@ -24,15 +24,19 @@ from launchcola.launch.findings.catalog import catalog_findings, catalog_health
 from launchcola.launch.findings.flights import flight_findings
 from launchcola.launch.findings.probability import probability_findings
 from launchcola.launch.flight import Flight, prepare_flight
+from launchcola.launch.outlook.batch import OutlookInputs, gap_hazards, outlook_inputs
+from launchcola.launch.outlook.curve import find_outlook
 from launchcola.launch.probability.risk_curve import risk_curve, risk_floor
 from launchcola.launch.stages.blackouts import (
     close_liftoffs,
+    considered_liftoffs,
     liftoffs_to_analyse,
     uncovered_liftoffs,
 )
 from launchcola.launch.stages.conjunctions import merge_overlapping
 from launchcola.launch.stages.solver import solver_is_compiled
 from launchcola.launch.window import Window
+from launchcola.numerics.intervals import Interval
 from launchcola.risk.rules.keepout import KeepOut
 from launchcola.risk.rules.model import EXEMPT, Assignment, Rules
 from launchcola.workers import Progress, run_tasks
@@ -51,14 +55,17 @@ def find_blackouts(
     rules: Rules | KeepOut,
     *,
     merge_rows: bool = False,
+    outlook: bool = True,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    _range_closures: Sequence[Interval] = (),
 ) -> Analysis:
     """Screen a trajectory, or several bodies, against the catalogue for the whole window.
 
-    `merge_rows` joins an object's overlapping conjunctions. The work goes to `executor`, or else to
-    local threads, and `progress(done, total)` is called as it proceeds. No opening is clear while
-    one of the analysis's `findings` blocks.
+    `merge_rows` joins an object's overlapping conjunctions. With `outlook`, each open lift-off gets
+    its chance to hold, unless probability decides. The work goes to `executor`, or else to local
+    threads, and `progress(done, total)` is called as it proceeds. No opening is clear while one of
+    the analysis's `findings` blocks.
     """
     bodies = [body for body in _as_bodies(bodies) if body.flies_in(window)]
     if not bodies:
@@ -73,7 +80,8 @@ def find_blackouts(
     catalog = sets_for_launch(replace(catalog, without_elements=()), bodies, window, rules)
     assignment = rules.assign(catalog)
     flights = _flights(bodies, window, rules)
-    batches = _batches(catalog, rules, assignment, flights, window)
+    ahead = outlook_inputs(flights, bodies, catalog, window, rules) if outlook else None
+    batches = _batches(catalog, rules, assignment, flights, window, ahead)
     results = run_tasks(screen_batch, batches, executor, progress)
 
     conjunctions = [each for found in results for each in found.conjunctions]
@@ -82,12 +90,13 @@ def find_blackouts(
     stages = _stages(assignment, results, conjunctions)
     failed = sorted((e for found in results for e in found.unscreened), key=lambda e: e.object_id)
     _require_an_object(results, failed, assignment)
-    gap_findings = []
+    gap_findings, hazards = [], [found.hazards for found in results if found.hazards is not None]
     if rules.gap_until_s:
         from launchcola.launch.gap.engine import gap_conjunctions  # Late: it loads many kernels.
 
         gap = gap_conjunctions(bodies, catalog, window, rules, assignment, executor)
         conjunctions += merge_overlapping(gap.conjunctions) if merge_rows else gap.conjunctions
+        hazards += [gap_hazards(gap.conjunctions, catalog, window.open, ahead)] if ahead else []
         listed, gap_findings = {entry.object_id for entry in failed}, gap.findings
         failed += (entry for entry in gap.unscreened if entry.object_id not in listed)
     conjunctions.sort(key=attrgetter("start_s", "object_id", "body", "met_start_s"))
@@ -114,6 +123,10 @@ def find_blackouts(
         *probability_findings(bodies, flights, rules, sum(risk.unjudged for risk in risks)),
     )
     analysis = with_findings(analysis, findings)
+    if ahead:
+        # A mission joins the range's closures later, but they can leave an opening too short.
+        closed = [*uncovered_liftoffs(bodies, considered_liftoffs(window, rules)), *_range_closures]
+        analysis = replace(analysis, outlook=find_outlook(analysis, hazards, ahead, rules, closed))
     if not any(flight.covariance for flight in flights):
         return analysis
     return replace(analysis, risk=risk_curve(analysis, bodies, flights, rules, risks))
@@ -153,6 +166,7 @@ def _batches(
     assignment: Assignment,
     flights: tuple[Flight, ...],
     window: Window,
+    outlook: OutlookInputs | None,
 ) -> Iterator[Batch]:
     """Yield the batches one by one, so that the first is under way while the rest are made."""
     indices = np.flatnonzero(assignment.rule_of != EXEMPT)
@@ -180,6 +194,7 @@ def _batches(
             flights,
             window.open,
             None if radius_m is None else ProbabilityInputs(model, radius_m[own], floor),
+            outlook,
         )
         for own in (indices[first::count] for first in range(count))
     )

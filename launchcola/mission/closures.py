@@ -71,6 +71,5 @@ def unlisted_findings(
 
 def _closed_near(closure_list: ClosureList, window: Window) -> Sequence[Interval]:
     """Return a list's closures in and near a window, in seconds after that opens."""
-    shift_s = closure_list.window.open - window.open
-    closed = [(start_s + shift_s, end_s + shift_s) for start_s, end_s in closure_list.closed]
+    closed = closure_list.closed_in(window)
     return clip(closed, Interval(-_NEAR_S, window.duration_s + _NEAR_S))

@@ -64,6 +64,7 @@ def analyse_window(
 ) -> Analysis:
     """Return the engine's answer for one of a mission's windows, with any way forward."""
     scenario = scenario.in_window(attempt.window)
+    lists = lists_for(attempt, mission, scenario.closures)
     analysis = find_blackouts(
         scenario.bodies,
         scenario.catalog,
@@ -72,8 +73,9 @@ def analyse_window(
         merge_rows=mission.merge_rows,
         executor=executor,
         progress=progress,
+        _range_closures=[span for each in lists for span in each.closed_in(attempt.window)],
     )
-    joined = reduce(with_closures, lists_for(attempt, mission, scenario.closures), analysis)
+    joined = reduce(with_closures, lists, analysis)
     usable_s = min(USABLE_STEPS * mission.resolution_s, attempt.window.duration_s)
     shut = all(opening.duration_s < usable_s for opening in joined.openings)
     if not shut and joined.closed_share < NEARLY_ALL and attempt.window.duration_s:

@@ -40,6 +40,10 @@ class RadialBands(NamedTuple):
     low_km: Floats
     high_km: Floats
 
+    def grown(self, by_km: Floats | float) -> "RadialBands":
+        """Return the bands, reaching that much lower and higher."""
+        return RadialBands(self.low_km - by_km, self.high_km + by_km)
+
 
 def radial_bands(
     propagator: Propagator, span: tuple[float, float], ceiling_km: float = math.inf

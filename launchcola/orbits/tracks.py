@@ -41,11 +41,20 @@ class Tracks(NamedTuple):
 
 
 def fit_tracks(
-    propagator: Propagator, frame: Frame, indices: Ints, start_s: Floats, end_s: Floats
+    propagator: Propagator,
+    frame: Frame,
+    indices: Ints,
+    start_s: Floats,
+    end_s: Floats,
+    exact: bool = True,
 ) -> Tracks:
-    """Return each object's track in a frame, over its own stretch of time."""
+    """Return each object's track in a frame, over its own stretch of time.
+
+    Unless `exact`, it is of the search's states, which are quicker and are not for reporting.
+    """
     times = ((start_s + end_s)[:, None] + (end_s - start_s)[:, None] * LOBATTO).ravel() / 2
-    position, velocity = propagator.states(np.repeat(indices, NODES), times)
+    states = propagator.states if exact else propagator.search_states
+    position, velocity = states(np.repeat(indices, NODES), times)
     normal = np.cross(position, velocity)
     normal /= np.linalg.norm(normal, axis=1, keepdims=True)
     turn = rotation(Frame.TEME, frame, propagator.epoch, times)

@@ -19,6 +19,11 @@ class ClosureList:
     closed: tuple[Interval, ...]
     findings: tuple[Finding, ...] = ()
 
+    def closed_in(self, window: Window) -> list[Interval]:
+        """Return the closures in seconds after another window opens."""
+        shift_s = self.window.open - window.open
+        return [Interval(start_s + shift_s, end_s + shift_s) for start_s, end_s in self.closed]
+
 
 def with_closures(analysis: Analysis, closure_list: ClosureList) -> Analysis:
     """Return the analysis with a list's closures among its blackouts, and with its findings.
@@ -27,8 +32,7 @@ def with_closures(analysis: Analysis, closure_list: ClosureList) -> Analysis:
     use is closed. Call it before waivers are applied.
     """
     window, shortest_s = analysis.window, analysis.shortest_opening_s
-    shift_s = closure_list.window.open - window.open
-    listed = [(start_s + shift_s, end_s + shift_s) for start_s, end_s in closure_list.closed]
+    listed = closure_list.closed_in(window)
     earlier = analysis.range_closures or RangeClosures("", (), analysis.blackouts)
     reach = Interval(-shortest_s, window.duration_s + shortest_s)
     theirs = tuple(span for span in merge([*earlier.closed, *listed]) if clip([span], reach))
@@ -43,6 +47,7 @@ def with_closures(analysis: Analysis, closure_list: ClosureList) -> Analysis:
         analysis,
         blackouts=blackouts,
         risk=risk,
+        outlook=analysis.outlook and analysis.outlook.without(blackouts, window),
         range_closures=RangeClosures(names, theirs, earlier.own_blackouts),
     )
     return with_findings(joined, closure_list.findings) if closure_list.findings else joined

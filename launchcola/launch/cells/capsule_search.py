@@ -36,10 +36,14 @@ _DRIFT_STEP_S = 3600.0
 
 
 class Reach(NamedTuple):
-    """How far from each object, and between what radii, the vehicle matters."""
+    """How far from each object, and between what radii, the vehicle matters.
+
+    Lift-offs up to `beyond_s` outside the flight's own count too.
+    """
 
     distance_km: Floats
     bands: RadialBands
+    beyond_s: Floats
 
 
 def arcs_in_frame(arcs: Arcs, frame: Frame, epoch: Epoch) -> Arcs:
@@ -92,6 +96,7 @@ def _search(legs: Legs, earliest_s: float, latest_s: float, arcs: Arcs, reach: R
             continue
         index, time_s = arcs.object_index[k], arcs.time_s[k]
         step_s = arcs.time_s[k + 1] - time_s
+        first_s, last_s = earliest_s - reach.beyond_s[index], latest_s + reach.beyond_s[index]
         cubic = arc_cubic(arcs, k, time_s)
         # The arc strays from its chord by an eighth of its largest second derivative, at most.
         bend_km = max(norm(cubic.square), norm(shifted(cubic, step_s).square)) * step_s**2 / 4
@@ -107,8 +112,8 @@ def _search(legs: Legs, earliest_s: float, latest_s: float, arcs: Arcs, reach: R
             if (
                 legs.low_km[node] > high_km
                 or legs.high_km[node] < low_km
-                or end_s - legs.met_start_s[node] < max(earliest_s, legs.first_liftoff_s[node])
-                or start_s - legs.met_end_s[node] > min(latest_s, legs.last_liftoff_s[node])
+                or end_s - legs.met_start_s[node] < max(first_s, legs.first_liftoff_s[node])
+                or start_s - legs.met_end_s[node] > min(last_s, legs.last_liftoff_s[node])
             ):
                 continue
             q0, q1 = value_at(cubic, s0 * step_s), value_at(cubic, s1 * step_s)

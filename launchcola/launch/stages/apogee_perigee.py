@@ -32,9 +32,15 @@ def apogee_perigee_filter(
     """
     span = min(f.span.start_s for f in flights), max(f.span.end_s for f in flights)
     ceiling_km = max(f.highest_km for f in flights) + radial_reach_km.max(initial=0)
-    own = radial_bands(propagator, span, ceiling_km)
-    bands = RadialBands(own.low_km - radial_reach_km, own.high_km + radial_reach_km)
-    start_s, end_s = np.full(len(own.low_km), np.inf), np.full(len(own.low_km), -np.inf)
+    bands = radial_bands(propagator, span, ceiling_km).grown(radial_reach_km)
+    return within_bands(propagator, flights, bands)
+
+
+def within_bands(
+    propagator: Propagator, flights: Sequence[Flight], bands: RadialBands
+) -> Reachable:
+    """Return the objects whose band some flight enters, and when."""
+    start_s, end_s = np.full(len(bands.low_km), np.inf), np.full(len(bands.low_km), -np.inf)
     for flight in flights:
         first_met, last_met = _met_within(flight, bands)
         start_s = np.minimum(start_s, first_met + flight.liftoffs.start_s)

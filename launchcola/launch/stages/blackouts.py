@@ -10,7 +10,7 @@ from launchcola.numerics.intervals import Interval, clip, complement, merge
 from launchcola.risk.rules.model import Rules
 
 
-def _considered(window: Window, rules: Rules) -> Interval:
+def considered_liftoffs(window: Window, rules: Rules) -> Interval:
     """Return the window, and the time around it in which a blackout can shorten an opening.
 
     Looking there gives a lift-off the same answer wherever the window's ends happen to fall.
@@ -23,7 +23,7 @@ def liftoffs_to_analyse(body: Body, window: Window, rules: Rules) -> Interval | 
 
     The pad allows for lift-off being that much early or late, so it is analysed too.
     """
-    considered = _considered(window, rules)
+    considered = considered_liftoffs(window, rules)
     valid = clip([body.valid or considered], considered)
     if not valid:
         return None
@@ -49,7 +49,7 @@ def close_liftoffs(
         padded[conjunction.body].append(
             (conjunction.start_s - rules.pad_s, conjunction.end_s + rules.pad_s)
         )
-    considered = _considered(window, rules)
+    considered = considered_liftoffs(window, rules)
     uncovered = uncovered_liftoffs(bodies, considered)
     closed = [
         span for body in bodies for span in clip(merge(padded[body.name]), body.valid or considered)

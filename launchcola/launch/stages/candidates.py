@@ -25,6 +25,7 @@ class CandidateCells:
     cells: list[Cells]
     unscreened: list[Unscreened]
     left: tuple[int, int, int]
+    arcs: Arcs
 
 
 def find_cells(
@@ -38,15 +39,11 @@ def find_cells(
     arcs, unscreened = sample_arcs(
         propagator, reachable.indices, reachable.start_s, reachable.end_s, ceiling_km
     )
-    reach = Reach(reach_km, reachable.bands)
-    cells: dict[Flight, Cells] = {}
-    for frame in dict.fromkeys(flight.frame for flight in flights):
-        turned = arcs_in_frame(arcs, frame, propagator.epoch)
-        found = {f: capsule_search(f, turned, reach) for f in flights if f.frame is frame}
-        cells |= _with_tracks(propagator, arcs, found)
+    reach = Reach(reach_km, reachable.bands, np.zeros(len(reach_km)))
+    cells = cells_on_arcs(propagator, flights, arcs, reach)
 
     seen, listed = np.zeros(len(reach_km), dtype=bool), {entry.object_id for entry in unscreened}
-    for tracks in {flight.frame: cells[flight].tracks for flight in flights}.values():
+    for tracks in {f.frame: own.tracks for f, own in zip(flights, cells, strict=True)}.values():
         seen[tracks.object_index] = True
         for index in np.unique(tracks.object_index[tracks.failed]).tolist():
             entry = unscreened_entry(propagator, index, "it cannot be propagated near the flight")
@@ -54,7 +51,19 @@ def find_cells(
             listed.add(entry.object_id)
     propagated = np.count_nonzero(np.bincount(arcs.object_index[arcs.error_km >= 0]))
     left = len(reachable.indices), int(propagated), int(seen.sum())
-    return CandidateCells([cells[flight] for flight in flights], unscreened, left)
+    return CandidateCells(cells, unscreened, left, arcs)
+
+
+def cells_on_arcs(
+    propagator: Propagator, flights: Sequence[Flight], arcs: Arcs, reach: Reach, exact: bool = True
+) -> list[Cells]:
+    """Return each flight's cells with these arcs. `exact` is as for `fit_tracks`."""
+    cells: dict[Flight, Cells] = {}
+    for frame in dict.fromkeys(flight.frame for flight in flights):
+        turned = arcs_in_frame(arcs, frame, propagator.epoch)
+        found = {f: capsule_search(f, turned, reach) for f in flights if f.frame is frame}
+        cells |= _with_tracks(propagator, arcs, found, float(reach.beyond_s.max(initial=0)), exact)
+    return [cells[flight] for flight in flights]
 
 
 def cells_within(propagator: Propagator, flights: Sequence[Flight], range_km: float) -> list[Cells]:
@@ -65,7 +74,11 @@ def cells_within(propagator: Propagator, flights: Sequence[Flight], range_km: fl
 
 
 def _with_tracks(
-    propagator: Propagator, arcs: Arcs, found: dict[Flight, Candidates]
+    propagator: Propagator,
+    arcs: Arcs,
+    found: dict[Flight, Candidates],
+    beyond_s: float,
+    exact: bool,
 ) -> dict[Flight, Cells]:
     """Return the candidates as cells, each with its object's track.
 
@@ -78,12 +91,13 @@ def _with_tracks(
     _, first, track = np.unique(keys[fresh], return_index=True, return_inverse=True)
     first, track = np.flatnonzero(fresh)[first], track[np.cumsum(fresh) - 1]
     indices, frame = arcs.object_index[every.second[first]], next(iter(found)).frame
-    tracks = fit_tracks(propagator, frame, indices, every.start_s[first], every.end_s[first])
+    tracks = fit_tracks(propagator, frame, indices, every.start_s[first], every.end_s[first], exact)
     shares = np.split(track, np.cumsum([own.size for own in found.values()])[:-1])
     failed, cells = tracks.failed, {}
     for (flight, own), share in zip(found.items(), shares, strict=True):
         sound = ~failed[share]
+        liftoffs = flight.liftoffs.start_s - beyond_s, flight.liftoffs.end_s + beyond_s
         cells[flight] = Cells(
-            flight.table, flight.legs, tracks, own.first[sound], share[sound], *flight.liftoffs
+            flight.table, flight.legs, tracks, own.first[sound], share[sound], *liftoffs
         )
     return cells

@@ -118,7 +118,9 @@ class OutwardSearch:
         lists = lists_for(attempt, self._mission, scenario.closures)
         for gap_s in dict.fromkeys([0.0, scenario.rules.gap_until_s]):
             rules = replace(scenario.rules, gap_until_s=gap_s)
-            found = find_blackouts(bodies, scenario.catalog, window, rules, executor=self._executor)
+            found = find_blackouts(
+                bodies, scenario.catalog, window, rules, outlook=False, executor=self._executor
+            )
             found = reduce(with_closures, lists, found)
             if not found.openings:
                 break

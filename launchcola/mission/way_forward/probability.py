@@ -59,7 +59,7 @@ def probability_trials(
             numbers = [each.object_id for each in met or analysis.conjunctions]
             kept = np.isin(catalog.object_ids, numbers)
             catalog = catalog.take(kept | rules.inhabitable_list.census(catalog).inhabitable)
-        found = find_blackouts(bodies, catalog, window, rules, executor=executor)
+        found = find_blackouts(bodies, catalog, window, rules, outlook=False, executor=executor)
         found = reduce(with_closures, lists, found)
         longest = max(found.openings, key=lambda each: each.duration_s, default=None)
         longest = longest and Interval(*(end_s + span.start_s for end_s in longest))

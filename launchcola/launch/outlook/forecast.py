@@ -1,0 +1,88 @@
+"""Where launch day's elements are expected to put each object, and how far from there they may."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from launchcola.catalog.model import Catalog, epochs_mjd, semi_major_km
+from launchcola.earth.constants import DAY_S, MU_KM3_S2
+from launchcola.earth.time import Epoch
+from launchcola.numerics.arrays import Floats, Ints
+from launchcola.risk.calibration.distribution import REMAINDER, ErrorSizes
+from launchcola.risk.probability.object_errors import CatalogUncertainty, ErrorModel
+
+# The median age, at lift-off, of the sets of a catalogue that is taken on launch day.
+_FRESH_DAYS = 0.6
+# Closures are followed as far as all but this share of an object's slides go, up to a limit.
+_BEYOND_REACH = 0.01
+LONGEST_SLIDE_S = 900.0
+_LEAST_SLIDE_S = 1e-3
+
+
+class Ageing(NamedTuple):
+    """The model of errors, and the median age of the catalogue's sets as the window opens."""
+
+    model: ErrorModel
+    median_days: float
+
+    @classmethod
+    def of(cls, model: ErrorModel, catalog: Catalog, epoch: Epoch) -> "Ageing":
+        """Return the ageing of a whole catalogue, which its batches then share."""
+        day, seconds = epoch.utc()
+        ages = np.abs(day + seconds / DAY_S - epochs_mjd(catalog.objects))
+        ages = np.sort(ages[~catalog.follows_ephemeris])
+        return cls(model, float(ages[len(ages) // 2]) if len(ages) else 0.0)
+
+
+class Forecast:
+    """How launch day's elements will differ from a catalogue's, by catalogue index.
+
+    `expected` is the catalogue without the drag that satellites which keep station will undo.
+    """
+
+    def __init__(self, ageing: Ageing, catalog: Catalog, epoch: Epoch) -> None:
+        every, opening_s = np.arange(len(catalog)), np.zeros(len(catalog))
+        self._errors = CatalogUncertainty(ageing.model, catalog, epoch, opening_s)
+        # A set that is older than the rest is of an object seldom tracked, and will be so again.
+        usual_days = self._errors.ages_days(every, 0.0)
+        np.minimum(usual_days, ageing.median_days, out=usual_days, where=~catalog.follows_ephemeris)
+        self._renewal_days = usual_days * (1 - _FRESH_DAYS / np.hypot(_FRESH_DAYS, usual_days))
+        objects = catalog.objects.copy()
+        objects["bstar"] *= 1 - self._errors.drag_undone * self._revealed(every, opening_s)
+        self.expected = replace(catalog, objects=objects)
+        self._speed_km_s = _speeds_km_s(catalog)
+
+    def sizes(self, indices: Ints, time_s: Floats, axis: int) -> ErrorSizes:
+        """Return how far from `expected` launch day's elements may put these objects."""
+        own = self._errors.from_ephemeris(indices, time_s)
+        share = np.where(own, 1.0, np.sqrt(self._revealed(indices, time_s)))
+        return _times(self._errors.error_sizes(indices, time_s, axis), share)
+
+    def slides(self, indices: Ints, time_s: Floats) -> ErrorSizes:
+        """Return how early or late they may be: the in-track sizes, in seconds and not km."""
+        sizes = _times(self.sizes(indices, time_s, REMAINDER), 1 / self._speed_km_s[indices])
+        return sizes._replace(sigma_km=np.fmax(sizes.sigma_km, _LEAST_SLIDE_S))
+
+    def _revealed(self, indices: Ints, time_s: Floats) -> Floats:
+        """Return the share of a set's variance that launch day's set will not have as well."""
+        age_days = np.maximum(self._errors.ages_days(indices, time_s), 1e-9)
+        return np.asarray(1 - (1 - self._renewal_days[indices] / age_days).clip(0) ** 2)
+
+
+def reach_s(slides: ErrorSizes) -> Floats:
+    """Return how far along the lift-off axis closures with these slides are followed."""
+    return np.fmin(slides.exceeded_km(_BEYOND_REACH), LONGEST_SLIDE_S)
+
+
+def _times(sizes: ErrorSizes, factor: Floats) -> ErrorSizes:
+    return sizes._replace(sigma_km=factor * sizes.sigma_km, surprise_km=factor * sizes.surprise_km)
+
+
+def _speeds_km_s(catalog: Catalog) -> Floats:
+    """Return the speed that turns each object's in-track error into a time: that of a circle."""
+    radius_km = semi_major_km(catalog.objects)
+    for index in np.flatnonzero(catalog.follows_ephemeris).tolist():
+        table = catalog.ephemerides[int(catalog.object_ids[index])]
+        radius_km[index] = np.linalg.norm(table.segments[0].position_km, axis=1).mean()
+    return np.asarray(np.sqrt(MU_KM3_S2 / radius_km))
