@@ -18,7 +18,7 @@ from launchcola.earth.constants import DAY_S
 from launchcola.earth.time import Epoch
 from launchcola.earth.timescales import leap_offsets_s
 from launchcola.numerics.arrays import Floats, Ints, Mask
-from launchcola.numerics.columns import expand_ranges
+from launchcola.numerics.columns import concatenated, expand_ranges
 
 # A TLE's epoch is rounded to 1e-8 day, so the same set can differ by that from its OMM.
 SAME_EPOCH_DAYS = 1e-8
@@ -116,7 +116,7 @@ def series_of(sets: NDArray[Any], names: Sequence[str], file: Ints, order: Ints)
 
 def timed_sets(sets: NDArray[Any], *series: Series) -> NDArray[Any]:
     """Return the sets of every object that has several in the series, each with its times."""
-    indices, since, until, _ = map(np.concatenate, zip(*series, strict=True))
+    indices, since, until, _ = concatenated(series)
     timed = sets[indices]
     timed["serves_from_mjd"] = np.where(np.isinf(since), 0, since)
     timed["serves_until_mjd"] = np.where(np.isinf(until), 0, until)

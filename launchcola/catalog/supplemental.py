@@ -15,6 +15,7 @@ from launchcola.catalog.model import epochs_mjd, object_keys
 from launchcola.catalog.succession import LEAD_DAYS, Series, series_of
 from launchcola.catalog.unscreened import some_numbers
 from launchcola.numerics.arrays import Floats, Ints
+from launchcola.numerics.columns import concatenated
 
 # Operators predict about this far, and issue anew several times within it.
 PREDICTION_DAYS = 3.0
@@ -57,10 +58,10 @@ def with_supplemental(
         general._replace(until_mjd=general_until),
         own._replace(since_mjd=own_since, until_mjd=own_until),
     )
-    series = Series(*map(np.concatenate, zip(*both, strict=True)))
+    series = concatenated(both)
     serving = series.since_mjd < series.until_mjd
     outdated = keys[general.indices[np.isinf(general_until)]]
-    return Succession(Series(*(column[serving] for column in series)), outdated)
+    return Succession(Series._make(column[serving] for column in series), outdated)
 
 
 def _dated(turn: Ints, mjd: Floats) -> Any:
