@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from launchcola.catalog.health.record import sources_text
+from launchcola.cli.commands.catalog_calibrate import calibrate
 from launchcola.cli.options.catalog import Ephemerides, Satcat, ephemerides_from, options_for
 from launchcola.cli.options.trajectory import with_reading_options
 from launchcola.cli.options.window import time_or_now
@@ -21,8 +22,10 @@ _MOST_LISTED = 20
 subcommands = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="Summarise, download or make catalogues.\n\nExample: launchcola catalog fetch space-track",
+    help="Summarise, download or make catalogues, or measure their errors.\n\n"
+    "Example: launchcola catalog fetch space-track",
 )
+subcommands.command()(calibrate)
 
 
 @subcommands.command()

@@ -190,6 +190,13 @@ def label(text: str, room_pt: float = 200.0, size_pt: float = TEXT_PT, bold: boo
     return fonts.shorten(fonts.drawable(text), room_pt, size_pt, bold)
 
 
+def check_plot_path(path: Path) -> None:
+    """Raise InputError unless a plot can be written under this name."""
+    if path.suffix.lower() not in (".png", ".svg"):
+        remedy = "End its name in .png or .svg."
+        raise InputError("a plot is written as PNG or SVG.", remedy, source=str(path))
+
+
 def save_figure(figure: Figure, path: StrPath) -> Path:
     """Write a PNG or SVG file atomically, by the path's suffix. SVG keeps its text as text."""
     return save_copies(figure, [Path(path)])[0]
@@ -198,9 +205,7 @@ def save_figure(figure: Figure, path: StrPath) -> Path:
 def save_copies(figure: Figure, paths: list[Path]) -> list[Path]:
     """Write the figure to each path, as `save_figure` does. One figure gives the same bytes."""
     for path in paths:
-        if path.suffix.lower() not in (".png", ".svg"):
-            remedy = "End its name in .png or .svg."
-            raise InputError("a plot is written as PNG or SVG.", remedy, source=str(path))
+        check_plot_path(path)
     with _laid_out(figure):
         for path in paths:
             with atomic_file(path) as file:

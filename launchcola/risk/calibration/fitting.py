@@ -1,7 +1,7 @@
 """The fit of errors by class and age to a run of catalogues."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -37,7 +37,7 @@ from launchcola.risk.calibration.samples import ErrorSamples, measure_errors
 
 # A class is fitted if it has this many samples, from this many objects.
 LEAST_SAMPLES, LEAST_OBJECTS = 100, 15
-AGE_EDGES_DAYS = (0.0, 0.7, 1.4, 2.5, 3.5, 5.0, 7.0, 10.0)
+_AGE_EDGES_DAYS = (0.0, 0.7, 1.4, 2.5, 3.5, 5.0, 7.0, 10.0)
 # The fit matches the sizes that are exceeded with these chances, in cells of like age and drag.
 _CHANCES = np.array([0.8, 0.65, 0.5, 0.32, 0.2, 0.1, 0.05, 0.02, 0.01])
 _LEAST_IN_CELL, _MOST_DRAG_CELLS, _MEMBERS_OF_CELL = 20, 6, 24
@@ -52,15 +52,15 @@ _TERMS = np.array(
         (1e-5, 0.1, 1e4, 1.0),
         (1e-3, 0.3, 3.0, 1.0),
         (0.5, 1.3, 6.0, 0.5),
-        (1e-4, 0.01, 0.15, 1.0),
+        (1e-4, 0.02, 0.2, 1.0),
         (1e-2, 30.0, 1e4, 1.0),
+        (0.05, 0.6, 1.0, 0.7),
     ]
 )
 _LENGTHS = [0, 1, 2, 6]
 # Radial and cross-track errors hardly grow faster than age.
-_GUESS_BY_AXIS = np.array(
-    [[1, 0.3, 0.01, 1, 1, 1, 0.3], [1] * 7, [1, 0.3, 0.01, 1, 1, 1, 0.1], [1] * 7]
-)
+_GUESS_BY_AXIS = np.ones((4, len(AXIS_TERMS)))
+_GUESS_BY_AXIS[np.ix_([RADIAL, CROSS_TRACK], [1, 2, 6])] = 0.3, 0.01, 0.2
 _UNDONE, _LEAST_GAIN = np.arange(31) / 20, 0.1
 # An in-track error is known only up to half an orbit, so the sizes near that are left out.
 _MOST_KM = 10_000.0
@@ -85,14 +85,15 @@ class ClassFit:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """A model, and the samples of each class that the catalogues had.
-
-    `borrowed` names the model's classes that are the fallback's.
-    """
+    """A model, and the samples of each class that the catalogues had."""
 
     errors: MeasuredErrors
     fits: tuple[ClassFit, ...]
-    borrowed: tuple[str, ...]
+
+    @property
+    def borrowed(self) -> list[str]:
+        """The names of the model's classes that are the fallback's."""
+        return [each.name for each in self.errors.classes if each.borrowed]
 
 
 def calibrate(catalogs: Sequence[Catalog], fallback: MeasuredErrors | None = None) -> Calibration:
@@ -115,15 +116,17 @@ def calibrate(catalogs: Sequence[Catalog], fallback: MeasuredErrors | None = Non
             f"A class needs {LEAST_SAMPLES} from {LEAST_OBJECTS} objects: give more days, or "
             "larger catalogues.",
         )
-    borrowed = {each.name: each for each in fallback.classes if each.name not in fitted}
+    borrowed = {
+        each.name: replace(each, borrowed=True)
+        for each in fallback.classes
+        if each.name not in fitted
+    }
     classes = sorted(
         (fitted | borrowed).values(),
         key=lambda each: (ORBIT_CLASSES.index(each.orbit), BEHAVIOURS.index(each.behaviour)),
     )
     basis = _basis(samples, any(catalog.synthetic for catalog in catalogs))
-    if borrowed:
-        basis += f" Too few for {', '.join(borrowed)}, which keep the shipped figures."
-    return Calibration(MeasuredErrors(tuple(classes), fleets, basis), fits, tuple(borrowed))
+    return Calibration(MeasuredErrors(tuple(classes), fleets, basis), fits)
 
 
 def _basis(samples: ErrorSamples, synthetic: bool) -> str:
@@ -178,13 +181,16 @@ def _drag_undone(lead_km: Floats, error_km: Floats) -> float:
     return float(_UNDONE[sizes.argmin()]) if sizes.min() < sizes[0] - _LEAST_GAIN else 0.0
 
 
+def age_bands(age_days: Floats) -> list[Ints]:
+    """Return the indices of samples of like age, youngest first, leaving out ages that have few."""
+    band = np.digitize(age_days, _AGE_EDGES_DAYS)
+    enough = np.flatnonzero(np.bincount(band) >= _LEAST_IN_CELL)
+    return [np.flatnonzero(band == place) for place in enough] or [np.arange(len(band))]
+
+
 def _cells(age_days: Floats, drag_km: Floats) -> Iterator[Ints]:
     """Yield the indices of samples of like age and drag, in order of drag."""
-    age_bin = np.digitize(age_days, AGE_EDGES_DAYS)
-    if np.bincount(age_bin).max() < _LEAST_IN_CELL:
-        age_bin[:] = 0
-    for place in np.flatnonzero(np.bincount(age_bin) >= _LEAST_IN_CELL):
-        own = np.flatnonzero(age_bin == place)
+    for own in age_bands(age_days):
         count = int(np.clip(len(own) // (5 * _LEAST_IN_CELL), 1, _MOST_DRAG_CELLS))
         yield from np.array_split(own[np.argsort(drag_km[own], kind="stable")], count)
 
@@ -218,14 +224,3 @@ def _fit_axis(
     terms = np.exp(least_squares(misses, guess, bounds=bounds, loss="soft_l1", ftol=1e-5).x)
     terms[3] *= drag_km.any()
     return [float(f"{term:.3g}") for term in terms]
-
-
-def fitted_quantiles_km(
-    fitted: MeasuredClass, age_days: Floats, drag_km: Floats, axis: int, shares: Sequence[float]
-) -> Floats:
-    """Return the sizes under which a fit puts these shares of the errors of some sets together."""
-    some = slice(None, None, 1 + len(age_days) // 500)
-    sizes = error_sizes(np.array(fitted.terms[axis]), drag_km[some, axis], age_days[some], axis)
-    grid_km = np.geomspace(1e-4, 1e5, 181)
-    within = 1 - sizes.survival(grid_km[:, None]).mean(axis=1)
-    return np.asarray(np.exp(np.interp(shares, within, np.log(grid_km))))

@@ -3,7 +3,7 @@
 import json
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -12,18 +12,18 @@ from launchcola.risk.calibration.behaviour import Fleets
 
 ByAxis = tuple[float, ...]
 
-AXES = ("radial", "in-track", "cross-track")
 AXIS_TERMS = (
     "sigma_km",
     "per_day_km",
     "per_day2_km",
     "drag_share",
     "shape",
-    "surprises_per_day",
+    "surprise_rate",
     "surprise_km",
+    "surprise_power",
 )
 FORMAT_VERSION = 1
-_HEADING = """\
+HEADING = """\
 # Errors of element sets, fitted by `launchcola catalog calibrate`. To use them, name this file in a
 # rule file: [uncertainty] model = "FILE". A list of four is radial, in-track, cross-track, and
 # in-track about the error's centre.
@@ -35,11 +35,15 @@ class MeasuredClass:
     """The errors of the objects of one orbit class and behaviour, by axis.
 
     The sigma is that of a `Growth`, plus `drag_share` of what the set's own drag term has moved
-    the object by. `distribution.ErrorSizes` explains the rest; `surprise_km` is at one day of age.
+    the object by. `distribution.ErrorSizes` explains the rest. By one day of age, `surprise_rate`
+    surprises are expected, each of about `surprise_km`. Their number grows as age to the power of
+    `surprise_power`: 1 if they come at random, and 0 if they were under way at the epoch.
 
     A satellite that holds its station undoes the drag that its set predicts, so its in-track error
     centres on -`drag_undone` times the drag term's effect. The first three axes are the error about
     the set's own prediction, and the fourth is the in-track error about that centre.
+
+    A class is `borrowed` from the shipped fit when the catalogues had too little of it.
     """
 
     orbit: str
@@ -49,9 +53,11 @@ class MeasuredClass:
     per_day2_km: ByAxis
     drag_share: ByAxis
     shape: ByAxis
-    surprises_per_day: ByAxis
+    surprise_rate: ByAxis
     surprise_km: ByAxis
+    surprise_power: ByAxis
     drag_undone: float = 0.0
+    borrowed: bool = False
 
     @property
     def name(self) -> str:
@@ -88,7 +94,7 @@ class MeasuredErrors:
             "fleets": list(self.fleets.names),
             "shells": list(map(list, self.fleets.shells)),
             "class": [
-                asdict(each) | {term: list(getattr(each, term)) for term in AXIS_TERMS}
+                vars(each) | {term: list(getattr(each, term)) for term in AXIS_TERMS}
                 for each in self.classes
             ],
         }
@@ -103,7 +109,7 @@ class MeasuredErrors:
         shells = "".join(f"    {shell},\n" for shell in data.pop("shells"))
         classes = "".join(f"\n[[class]]\n{lines(entry)}" for entry in data.pop("class"))
         note = "# Inclination from and to in degrees, then mean height from and to in km."
-        return f"{_HEADING}{lines(data)}{note}\nshells = [\n{shells}]\n{classes}"
+        return f"{HEADING}{lines(data)}{note}\nshells = [\n{shells}]\n{classes}"
 
     def without(self, orbits: Collection[str]) -> "MeasuredErrors":
         """Return the fit with no class in these orbit classes."""

@@ -65,19 +65,33 @@ def measure_errors(catalogs: Sequence[Catalog]) -> ErrorSamples:
 
 
 def _distinct_sets(catalogs: Sequence[Catalog]) -> Catalog:
-    """Return every set once, by object and then epoch, without those that share a number."""
+    """Return every set once, by object and then epoch, without objects that share a number.
+
+    Supplemental sets are an operator's predictions, and count only if there is nothing else.
+    """
     if not catalogs:
         raise InputError("there is no catalogue to measure.", "Give those of two or more days.")
-    objects = np.concatenate([catalog.objects for catalog in catalogs])
-    names = tuple(chain.from_iterable(catalog.names for catalog in catalogs))
-    designators = tuple(chain.from_iterable(catalog.designators for catalog in catalogs))
+    parts = list(map(_every_set, catalogs))
+    objects = np.concatenate([part.objects for part in parts])
+    names = tuple(chain.from_iterable(part.names for part in parts))
+    designators = tuple(chain.from_iterable(part.designators for part in parts))
     numbers, mjd = objects["object_id"], epochs_mjd(objects)
-    tabulated = np.concatenate([catalog.follows_ephemeris for catalog in catalogs])
-    usable = np.flatnonzero(~tabulated & ~np.isin(numbers, numbers[objects["namesake"] > 0]))
+    wanted = objects["supplemental"] == objects["supplemental"].all()
+    usable = np.flatnonzero(wanted & ~np.isin(numbers, numbers[objects["namesake"] > 0]))
     order = usable[np.lexsort((mjd[usable], numbers[usable]))]
     fresh = np.ones(len(order), np.bool_)
     fresh[1:] = (np.diff(numbers[order]) != 0) | (np.diff(mjd[order]) >= LEAST_AGE_DAYS)
     return Catalog(objects, names, designators).take(order[fresh])
+
+
+def _every_set(catalog: Catalog) -> Catalog:
+    """Return a catalogue with a row for each of its element sets, the older ones included."""
+    catalog = catalog.take(~catalog.follows_ephemeris)
+    sets = np.concatenate([catalog.objects, catalog.timed_sets, catalog.displaced_sets])
+    order = np.argsort(catalog.object_ids)
+    owners = catalog.take(order[np.searchsorted(catalog.object_ids[order], sets["object_id"])])
+    sets["kind"] = owners.objects["kind"]
+    return Catalog(sets, owners.names, owners.designators)
 
 
 def _pairs(numbers: Ints, mjd: Floats) -> tuple[Ints, Ints]:

@@ -14,6 +14,7 @@ _FOUR = Field(min_length=4, max_length=4)
 Sizes = Annotated[list[Annotated[float, Field(gt=0, le=1e6)]], _FOUR]
 Terms = Annotated[list[Annotated[float, Field(ge=0, le=1e6)]], _FOUR]
 Shapes = Annotated[list[Annotated[float, Field(ge=0.3, le=10)]], _FOUR]
+Powers = Annotated[list[Annotated[float, Field(ge=0, le=2)]], _FOUR]
 Shell = Annotated[list[Annotated[float, Field(ge=-1, le=1e6)]], _FOUR]
 
 
@@ -27,9 +28,11 @@ class MeasuredTable(TomlTable):
     per_day2_km: Terms
     drag_share: Terms
     shape: Shapes
-    surprises_per_day: Terms
+    surprise_rate: Terms
     surprise_km: Sizes
+    surprise_power: Powers
     drag_undone: float = Field(0.0, ge=0, le=2)
+    borrowed: bool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
