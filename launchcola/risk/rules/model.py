@@ -9,6 +9,7 @@ from launchcola.catalog.model import Catalog, Kind, Size, Status
 from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord
 from launchcola.numerics.arrays import Ints, Mask
+from launchcola.risk.calibration.measured import shipped_errors
 from launchcola.risk.probability.object_errors import ErrorModel, Radii, Uncertainty
 from launchcola.risk.rules.inhabitable import (
     Census,
@@ -231,6 +232,8 @@ class Rules:
             )
         if self.uses_probability:
             lines.append(f"hard-body radii: {self.radii}")
+        if (basis := self.error_model.measured.basis) not in ("", shipped_errors().basis):
+            lines.append(f"element sets' errors are fitted to {basis.removesuffix('.')}")
         return tuple(lines)
 
     def _unclassified(self, catalog: Catalog) -> list[str]:
