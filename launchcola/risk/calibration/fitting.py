@@ -169,7 +169,7 @@ def _fit_class(
         _fit_axis(cells, age_days, drag_km[:, IN_TRACK], left_km, REMAINDER) if undone else terms[1]
     )
     by_term = dict(zip(AXIS_TERMS, zip(*terms, strict=True), strict=True))
-    return MeasuredClass(orbit, behaviour, **by_term, drag_undone=undone)
+    return MeasuredClass(orbit, behaviour, **by_term, drag_undone=undone, borrowed=False)
 
 
 def _drag_undone(lead_km: Floats, error_km: Floats) -> float:
