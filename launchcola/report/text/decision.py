@@ -148,7 +148,8 @@ def _grounds(decision: Decision, result: Result) -> Iterator[tuple[str, str]]:
         if len(causes) > _MOST_CAUSES:
             yield "Cause", f"and {len(causes) - _MOST_CAUSES:,} more"
         since, until = _length(when - start, up=True), _length(end - when, up=True)
-        yield "Margin", f"none: the blackout starts {since} earlier and ends {until} later"
+        if window.duration_s:
+            yield "Margin", f"none: the blackout starts {since} earlier and ends {until} later"
     elif decision:
         before = f"no blackout since the window opened, {_length(when - window.open)} earlier"
         after = f"no blackout until the window closes, {_length(window.close - when)} later"
