@@ -268,14 +268,9 @@ def way_forward_title(result: Result) -> str:
 
 
 def outlook_notes(result: Result) -> list[str]:
-    """Return what the chance to hold means and how it was worked out, if it was."""
-    if (outlook := result.analysis.outlook) is None:
-        return []
-    meaning = (
-        "The chance to hold is the chance that an open lift-off is still open, under the same"
-        " rules, on launch day's catalogue. It closes nothing."
-    )
-    return [meaning, *map(printable, outlook.notes)]
+    """Return the notes on what the chance to hold means, if it was worked out."""
+    outlook = result.analysis.outlook
+    return [*map(printable, outlook.notes)] if outlook else []
 
 
 def risk_notes(result: Result) -> list[str]:

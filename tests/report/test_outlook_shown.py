@@ -169,7 +169,12 @@ def test_a_columns_chances_are_those_of_its_open_time():
 def test_the_strip_under_the_timeline_rises_to_the_chance():
     figure = timeline_figure(hopeful(duration_s=800.0, risk=made_up.risk_curve(800)))
     text = assert_tidy(figure)
-    for words in ("Chance to\nhold", "Most likely to hold", "87% at 14:00:44", "Cumulative"):
+    for words in (
+        "Chance to\nhold",
+        "Most likely to hold",
+        "14:00:44\nchance to hold 87%",
+        "Cumulative",
+    ):
         assert words in text
     pixels = np.asarray(figure.canvas.buffer_rgba())[::-1, :, :3].astype(int)
     for liftoff_s, hold in ((20, 0.5), (70, 0.6), (104, 0.0), (170, 0.3)):

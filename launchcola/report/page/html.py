@@ -71,7 +71,7 @@ def _asset(name: str) -> str:
 
 
 def _window(schedule: Schedule) -> dict[str, Any]:
-    result = schedule.result
+    result, longest = schedule.result, tables.opening_table(schedule, schedule.longest_openings(5))
     return {
         "name": summary.window_name(result),
         "headline": summary.headline(schedule),
@@ -89,7 +89,7 @@ def _window(schedule: Schedule) -> dict[str, Any]:
         "outlook_notes": summary.outlook_notes(result) * schedule.has_outlook,
         "target": target_verdict(schedule),
         "facts": summary.facts(result, brief=True),
-        "openings": tables.opening_table(schedule, schedule.longest_openings(5)),
+        "openings": longest.without("From open").without("To") if schedule.has_outlook else longest,
         "rounding": summary.rounding_text(schedule),
         "safest": tables.safest_table(result),
         "open_share": tables.open_share_table(result),

@@ -157,12 +157,13 @@ def _grounds(decision: Decision, result: Result) -> Iterator[tuple[str, str]]:
             before = f"{_length(decision.before_s)} since the last blackout ended"
         if decision.after_s is not None:
             after = f"{_length(decision.after_s)} until the next blackout starts"
-        yield from (("Margin before", before), ("Margin after", after))
+        if window.duration_s:
+            yield from (("Margin before", before), ("Margin after", after))
         if decision.hold is not None:
             chance = chance_text(decision.hold)
             yield (
                 "Outlook",
-                f"chance to hold {chance}: that it is still open on launch day's catalogue",
+                f"chance to hold {chance} (to be open still on launch day's catalogue)",
             )
 
 

@@ -70,7 +70,7 @@ def timeline_figure(
     folds = fold(window) if crowded and not bare else []
     heights_in += [_FOLD_IN * len(folds) + 0.75] * bool(folds)
     listed = bool(schedule.openings and analysis.blackouts and not bare)
-    heights_in += [_LIST_IN * (1.4 if hopeful else 1)] * listed
+    heights_in += [_LIST_IN * (1.9 if hopeful else 1)] * listed
     advice = [] if bare or schedule.openings else _advice_lines(result, width_in)
     heights_in += [_ADVICE_LINE_IN * (len(advice) + 1)] * bool(advice)
     subtitle = (
@@ -220,7 +220,7 @@ def _list_openings(axes: Axes, schedule: Schedule) -> None:
         left = (rank - 1) / NUMBERED_OPENINGS
         words = f"{clock.utc(start)} UTC\nopen for {length_text((end - start) / NS)}"
         if best := schedule.best_liftoff(opening):
-            words += f"\nchance {chance_text(best.hold)} at {clock.utc(best.instant)}"
+            words += f"\nbest at {clock.utc(best.instant)}\nchance to hold {chance_text(best.hold)}"
         axes.text(
             left, 0.45, str(rank), size=13, weight="bold", color=colours.OPEN_INK, va="center"
         )

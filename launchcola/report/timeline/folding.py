@@ -38,7 +38,8 @@ def draw_folded(axes: Axes, schedule: Schedule, rows: Sequence[Interval]) -> Non
             axes, whole[0], heights, **(strips.UNKNOWN if schedule.why_not_cleared else strips.OPEN)
         )
         if schedule.has_outlook and not crowded:
-            outlook.draw_chances(axes, analysis, row, heights)
+            # Pale, so that blackouts stand out by lightness as well as hue.
+            outlook.draw_chances(axes, analysis, row, heights, alpha=0.45)
         strips.draw_closures(axes, closed, heights, row_s if crowded else None)
         for span in uncovered:
             strips.draw_box(axes, span, heights, zorder=4, **strips.UNCOVERED)

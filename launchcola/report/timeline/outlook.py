@@ -40,7 +40,7 @@ def column_chances(analysis: Analysis, edges_s: Floats) -> tuple[Floats, Floats]
 
 
 def draw_chances(
-    axes: Axes, analysis: Analysis, view: Interval, heights: tuple[float, float]
+    axes: Axes, analysis: Analysis, view: Interval, heights: tuple[float, float], alpha: float = 1
 ) -> None:
     """Draw bars between two heights for a part of the window, counted from its start.
 
@@ -52,7 +52,8 @@ def draw_chances(
     for chances, colour in ((best, colours.BEST_HOLD), (mean, colours.HOLD)):
         y = low + (high - low) * np.pad(np.repeat(chances, 2), 1)
         # As a plain artist it is not measured for the axes' limits, which takes long.
-        axes.add_artist(PathPatch(Path(np.column_stack([x, y])), color=colour, lw=0, zorder=1.6))
+        outline = Path(np.column_stack([x, y]))
+        axes.add_artist(PathPatch(outline, color=colour, alpha=alpha, lw=0, zorder=1.6))
 
 
 def draw_outlook(axes: Axes, schedule: Schedule) -> None:

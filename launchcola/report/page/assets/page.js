@@ -126,7 +126,7 @@ function timedSheet({ header, sides, rows, spans, holds }) {
   };
   const isWordy = (title) => /^(Cause|Whose|Source|Closed by)/.test(title);
   const columns = header.map((title, place) => ({
-    title,
+    title: title === "Cause" ? "Cause, with its least miss" : title,
     text: (row) => rows[row][place],
     key: isWordy(title) ? null : (keys[title] ?? ((row) => spans[row][0])),
     look: sides[place] === ">" ? "number" : /^(Cause|Source)/.test(title) ? "words" : "",
