@@ -111,6 +111,13 @@ def test_the_screen_gives_each_opening_its_best_lift_off_in_80_columns():
     assert "hold" not in printed(hopeful(findings=(made_up.STALE,)))
 
 
+def test_a_campaigns_table_has_room_for_the_best_chance():
+    sure = result(open="2026-03-02T14:00:00Z", window_name="Backup", outlook=outlook((0.0, 1.0)))
+    text = printed(hopeful(window_name="Primary", target_s=105.0), sure)
+    assert max(map(len, text.splitlines())) <= 80
+    assert text.rstrip().endswith("over 99%")
+
+
 def test_the_screen_and_the_figure_give_one_count_of_blackouts():
     found = result([row(10.2, 10.3), row(11.6, 11.7), row(50.0, 51.0)])
     text = squeezed(printed(found))

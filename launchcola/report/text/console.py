@@ -124,7 +124,9 @@ def print_results(results: Sequence[Result], console: Console) -> None:
         console.line()
     if len(results) > 1:
         out = Printout(console)
-        out.table("Campaign", tables.campaign_table(schedules_of(results)))
+        table = tables.campaign_table(schedules_of(results))
+        crowded = "Best chance" in table.header and not out.wide
+        out.table("Campaign", table.without("Length") if crowded else table)
         out.show()
         console.line()
 
