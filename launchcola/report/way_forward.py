@@ -107,6 +107,8 @@ def _margin_lines(advice: WayForward, times: _Times) -> Iterator[str]:
 
 
 def _outside_lines(advice: WayForward, result: Result, times: _Times) -> Iterator[str]:
+    if advice.shut and result.analysis.openings:
+        yield f"No opening in the window lasts {length_text(USABLE_STEPS * times.resolution_s)}."
     offered = []
     for word, side in _sides(advice):
         text, steps = _side_text(word, side, times)
@@ -146,7 +148,7 @@ def _side_text(word: str, side: Outside, times: _Times) -> tuple[str, tuple[int,
 
     def described(opening: Interval, steps: tuple[int, int]) -> str:
         edge_s = times.window.duration_s + side.reach_s if outer else -side.reach_s
-        more = " or longer" * (opening[outer] == edge_s)
+        more = " or longer" * math.isclose(opening[outer], edge_s, abs_tol=1e-6)
         away = f"{times.away(steps[not outer])} {'later' if outer else 'earlier'}"
         return f"{times.text(steps)} UTC ({away}, open {_inward(opening.duration_s)}{more})"
 
@@ -217,10 +219,11 @@ def _probability_lines(advice: ByProbability, result: Result, times: _Times) -> 
     how = f"--sigma 0s=R,I,C --sigma {end}=R,I,C"
     if result.settings.get("source"):
         how = "sigmas or dispersions in [[body]]"
+    how += f", with {advice.setting}" * bool(advice.setting)
     yield (
-        f"To judge by probability, give {first_few(advice.without_covariance, 2)} 1-sigma radial, "
-        f"in-track and cross-track errors in km from lift-off to MET {end} ({how})"
-        f"{f', with {advice.setting}' * bool(advice.setting)}."
+        f"Probability may open more, but needs a covariance for "
+        f"{first_few(advice.without_covariance, 2)}: 1-sigma radial, in-track and cross-track "
+        f"errors in km, up to MET {end}. Give {how}."
     )
     if assumed:
         span, where = assumed[0].span, ""

@@ -34,7 +34,7 @@ def find_causes(analysis: Analysis, bodies: Sequence[Body]) -> tuple[Cause, ...]
     return (*causes, *closing.others())
 
 
-def family_of(name: str) -> str:
+def family_name(name: str) -> str:
     """Return the constellation, series or break-up that a name suggests, or an empty text.
 
     STARLINK-4624 gives STARLINK, and COSMOS 2251 DEB gives itself.
@@ -50,7 +50,7 @@ def _group_of(conjunction: Conjunction, kind: str) -> tuple[str, int | None]:
     if kind == "object":
         return conjunction.object_name, conjunction.object_id
     if kind == "family":
-        return family_of(conjunction.object_name), None
+        return family_name(conjunction.object_name), None
     return conjunction.rule if kind == "rule" else conjunction.object_kind, None
 
 

@@ -27,6 +27,8 @@ _MOST_CONJUNCTIONS = 20_000
 _MOST_WORK_H2 = 40.0
 # The work of a payload that shares a search, and of judging by probability, beside a plain body's.
 _PAYLOAD_WORK, _PROBABILITY_WORK = 0.1, 20.0
+_EPHEMERIS_WORK = 0.01  # That of one tabulated object, beside a whole catalogue of elements.
+_ROUNDING_S = 1e-9
 _FOR_COST = "a longer search would be slow"
 
 
@@ -72,7 +74,7 @@ class OutwardSearch:
             own = [*clip(own, self._span(sign, reach_s, step_s))]
             own = [each for each in own if each.duration_s]
             doubts += self._doubts(found) if own else ()
-            openings = [*merge([*openings, *own])][::sign]
+            openings = [*merge([*openings, *own], _ROUNDING_S)][::sign]
             reach_s, count = step_s, count + len(found.conjunctions)
             if usable := [
                 k for k, each in enumerate(openings) if each.duration_s >= self._usable_s
@@ -80,7 +82,7 @@ class OutwardSearch:
                 openings = openings[: usable[0] + 1]
                 break
         doubts += self._range_doubts(openings)
-        limit *= reach_s == furthest_s
+        limit = limit if reach_s == furthest_s else ""
         return Outside(reach_s, tuple(openings), limit, tuple(dict.fromkeys(doubts)))
 
     def _span(self, sign: int, near_s: float, far_s: float) -> Interval:
@@ -106,6 +108,7 @@ class OutwardSearch:
         for first, *payloads in clouds(bodies):
             hours = first.trajectory.span.duration_s / 3600 * (1 + _PAYLOAD_WORK * len(payloads))
             work_h += hours * (_PROBABILITY_WORK if vehicle_covariance(first) else 1)
+        work_h *= 1 + _EPHEMERIS_WORK * len(self._scenario.catalog.ephemerides)
         yield max(_MOST_WORK_H2 / work_h * 60 // 1 * 60, _STEPS_S[0]), _FOR_COST
 
     def _analyse(self, bodies: Sequence[Body], span: Interval) -> Analysis:
@@ -152,12 +155,15 @@ class OutwardSearch:
 
     def _doubts(self, found: Analysis) -> Iterator[str]:
         """Yield what makes the openings of a step less sure than the window's own would be."""
-        lost = self._newly_unscreened(found) - self._scenario.catalog.ephemerides.keys()
-        if lost:
+        tabulated = self._scenario.catalog.ephemerides.keys()
+        new_ids = self._newly_unscreened(found)
+        if new_ids - tabulated:
             yield "more objects are unscreened there"
+        if ({each.object_id for each in found.unscreened} - new_ids) & tabulated:
+            yield "some operator ephemerides do not cover it"
         known = {(each.code, each.level) for each in self._analysis.findings}
         new = [each for each in notable(found.findings) if (each.code, each.level) not in known]
-        # The search has stopped short of where any ephemeris ends.
+        # The search stops short of the end of any other ephemeris.
         if new := [each for each in new if each.code != "ephemeris-incomplete"]:
             yield f"a run there also finds {codes_of(new)}"
 
@@ -194,8 +200,8 @@ def flight_notes(bodies: Sequence[Body]) -> tuple[str, ...]:
     unsteered = {body.fixed_in for body in bodies if not body.steered}
     if "earth" in unsteered:
         notes.append(
-            "The same flight reaches a plane turned 15 degrees for each hour of the move, so this "
-            "does not hold for one aimed at a plane or a local time."
+            "The flight is unchanged, so its plane turns 0.25 degrees for each minute moved: one "
+            "aimed at a plane or a local time is not valid there."
         )
     if "inertial" in unsteered:
         notes.append("The inertial table is held as it is, though the pad turns away from it.")

@@ -24,8 +24,9 @@ from launchcola.risk.rules.model import Rule, Rules
 _LIMIT, _INHABITABLE_LIMIT = 1e-5, 1e-6
 # In-track, these span most of the flown errors of Hejduk et al. (2013). The rest is a guess.
 _ASSUMED_KM = ((0.5, 5.0, 0.5), (2.0, 50.0, 5.0))
-# Assumed sigmas are tried on a stretch of the window with this many conjunctions, or fewer.
-_MOST_CONJUNCTIONS = 800
+# Assumed sigmas are tried on whole minutes of the window that hold about the first number of
+# conjunctions, and not at all if one minute holds over the second.
+_USUAL_CONJUNCTIONS, _MOST_CONJUNCTIONS = 800, 3000
 
 
 def by_probability(
@@ -68,8 +69,13 @@ def probability_trials(
     trials = []
     if setting and len(bare) < len(scenario.bodies):
         trials.append(trial(analysis.window.span, None))
-    if bare and not own_only:
-        trials += [trial(_stretch(analysis, attempt.target_s), each) for each in _ASSUMED_KM]
+    stretch = _stretch(analysis, attempt.target_s)
+    if (
+        bare
+        and not own_only
+        and len(_within(analysis.conjunctions, *stretch)) <= _MOST_CONJUNCTIONS
+    ):
+        trials += [trial(stretch, each) for each in _ASSUMED_KM]
     return tuple(trials)
 
 
@@ -117,7 +123,7 @@ def _assuming(
 def _stretch(analysis: Analysis, target_s: float | None) -> Interval:
     """Return the window or, if it has many conjunctions, a part about its target or its start."""
     duration_s = analysis.window.duration_s
-    length_s = duration_s * _MOST_CONJUNCTIONS / max(len(analysis.conjunctions), 1)
+    length_s = duration_s * _USUAL_CONJUNCTIONS / max(len(analysis.conjunctions), 1)
     length_s = min(max(length_s // 60, 1) * 60, duration_s)
     start_s = min(max((target_s or 0.0) - length_s / 2, 0.0), duration_s - length_s)
     return Interval(start_s, start_s + length_s)
