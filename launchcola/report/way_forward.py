@@ -26,7 +26,12 @@ from launchcola.report.plain import (
 from launchcola.results.result import Result
 
 _MOST_NAMED = 3
-_HEADINGS = {"rule": "rule", "type": "type", "family": "name", "object": "object"}
+_HEADINGS = {
+    "rule": "rule",
+    "type": "type",
+    "family": "constellation or family",
+    "object": "object",
+}
 _SETTINGS = {
     "gap": "the COLA gap",
     "range closures": "range closures",
@@ -153,6 +158,8 @@ def _side_text(word: str, side: Outside, times: _Times) -> tuple[str, tuple[int,
         return f"{times.text(steps)} UTC ({away}, open {_inward(opening.duration_s)}{more})"
 
     text, (last, steps) = f"Nearest opening {word}: {described(*held[0])}.", held[-1]
+    if nearer := side.openings.index(held[0][0]):
+        text += f" Nearer: {counted(nearer, 'sliver')} too short to use."
     if last.duration_s < usable_s:
         text += f" None lasts {length_text(usable_s)} {within}."
         steps = held[0][1]

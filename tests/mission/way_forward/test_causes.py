@@ -33,7 +33,9 @@ def test_each_cause_has_its_planted_share(tmp_path):
     }
     for name, shares in planted.items():
         assert figures(result)[name] == pytest.approx(shares, abs=2e-4), name
-    assert "Closed by name: SWARM (3 objects) 51" in " ".join(way_forward_lines(result))
+    assert "Closed by constellation or family: SWARM (3 objects) 51" in " ".join(
+        way_forward_lines(result)
+    )
 
 
 @pytest.mark.parametrize("seed", range(2))

@@ -52,7 +52,7 @@ def test_the_openings_outside_are_those_of_a_wider_window(launch, cli):
             ("--range", 260, "--radius-m", 300),
             ("--range", 260, "--radius-m", 300, "--pc-limit", "1e-6"),
         ),
-        (("--rules", "faa-450", "--pad", "10m"), ("--rules", "faa-450-pc", "--pad", "10m")),
+        (("--rules", "faa-450", "--pad", "13s"), ("--rules", "faa-450-pc", "--pad", "13s")),
     ],
 )
 def test_the_share_by_probability_is_that_of_the_command_given(launch, rules, limits):
