@@ -177,6 +177,8 @@ def _cause_lines(causes: Sequence[Cause], instantaneous: bool) -> Iterator[str]:
         return f"{cause.name} ({counted(cause.objects, 'object')})" if cause.objects else ""
 
     def figures(cause: Cause, first: bool) -> str:
+        if cause.kind == "no trajectory":
+            return f" {percent(cause.closed_share, up=True)}" * (not instantaneous)
         if instantaneous:
             return " (open without it)" * bool(cause.open_without)
         closes, opens = percent(cause.closed_share, up=True), percent(cause.open_without, up=False)

@@ -101,7 +101,8 @@ class _Closing:
         for kind, share, without in (
             ("gap", self._share(self._closed_by(every[in_gap])), self._open(every[~in_gap])),
             ("range closures", self._share(self._theirs), self._open(every, theirs=False)),
-            ("no trajectory", self._share(self._uncovered), self._open(every, uncovered=False)),
+            # Those lift-offs were not screened, so none of them can be said to open.
+            ("no trajectory", self._share(self._uncovered), now),
             ("pad", padding, self._open(every, pad_s=0.0)),
             ("shortest opening", any_length - now, any_length),
         ):
@@ -128,11 +129,9 @@ class _Closing:
         pad_s: float | None = None,
         shortest_s: float | None = None,
         theirs: bool = True,
-        uncovered: bool = True,
     ) -> float:
         """Return the share that these conjunctions leave open, with whatever else is kept."""
-        closed = [*self._closed_by(rows, pad_s), *self._theirs * theirs]
-        closed += self._uncovered * uncovered
+        closed = [*self._closed_by(rows, pad_s), *self._theirs * theirs, *self._uncovered]
         shortest_s = self._analysis.shortest_opening_s if shortest_s is None else shortest_s
         return max(1 - self._share(merge(closed, shortest_s)), 0.0)
 

@@ -77,7 +77,7 @@ def test_a_window_that_has_left_its_flight_is_led_back_to_it():
     result = run([crossing(-100)], 20, [lc.Body("stage", FLIGHT, valid=lc.Interval(-150, -95))])
     found = result.analysis.way_forward
     assert spans(found.before) == np.array([[-150, -110]]) and not found.after.reach_s
-    assert [(each.kind, each.open_without) for each in found.causes] == [("no trajectory", 1)]
+    assert way_forward_lines(result)[-1] == "Closed by: no valid trajectory 100%."
     assert found.probability is None
 
 
