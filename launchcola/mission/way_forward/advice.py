@@ -48,11 +48,11 @@ def find_way_forward(
     causes = probability = before = after = None
     if analysis.blackouts:
         causes = tried("What closes it", lambda: find_causes(analysis, scenario.bodies))
-    searches = shut or not analysis.window.duration_s
-    if searches and mission.way_forward:
+    if mission.way_forward and (shut or not analysis.window.duration_s):
         search = OutwardSearch(analysis, attempt, mission, scenario, executor)
-        before = tried("The time before the window", lambda: search.side(-1))
-        after = tried("The time after the window", lambda: search.side(+1))
+        if shut or tried("The margins", search.is_cheap):
+            before = tried("The time before the window", lambda: search.side(-1))
+            after = tried("The time after the window", lambda: search.side(+1))
     elif shut:
         omissions.append("As asked, neither probability nor any time outside the window was tried.")
     sides = [side for side in (before, after) if side]

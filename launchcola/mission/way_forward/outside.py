@@ -25,6 +25,7 @@ _STEPS_S = (60.0, 900.0, 3600.0, 10_800.0)
 # hours of lift-off times hours of flight. Both depend on the inputs alone, as a result must.
 _MOST_CONJUNCTIONS = 20_000
 _MOST_WORK_H2 = 40.0
+_CHEAP_WORK_H = 24.0
 # The work of a payload that shares a search, and of judging by probability, beside a plain body's.
 _PAYLOAD_WORK, _PROBABILITY_WORK = 0.1, 20.0
 _EPHEMERIS_WORK = 0.01  # That of one tabulated object, beside a whole catalogue of elements.
@@ -46,16 +47,20 @@ class OutwardSearch:
         self._analysis, self._attempt, self._mission = analysis, attempt, mission
         self._scenario, self._executor = scenario, executor
         self._usable_s = USABLE_STEPS * mission.resolution_s
+        self._bodies = scenario.bodies
+        if not scenario.rules.uses_probability:  # A covariance would only add the risk curve.
+            self._bodies = tuple(map(_without_covariance, scenario.bodies))
+
+    def is_cheap(self) -> bool:
+        """Return whether a first step costs so little that an open window can afford one."""
+        return not self._scenario.rules.gap_until_s and self._work_h() <= _CHEAP_WORK_H
 
     def side(self, sign: int) -> Outside:
         """Return what lies before the window (-1) or after it (+1), as far as a usable opening.
 
         An open window is only given its margins, so it takes the first step alone.
         """
-        bodies = self._scenario.bodies
-        if not self._scenario.rules.uses_probability:
-            bodies = tuple(map(_without_covariance, bodies))  # It would only add the risk curve.
-        furthest_s, limit = min(self._limits(sign, bodies), key=lambda each: each[0])
+        furthest_s, limit = min(self._limits(sign), key=lambda each: each[0])
         steps_s = _STEPS_S if self._analysis.blackouts else _STEPS_S[:1]
         reach_s, count, openings, doubts = 0.0, 0, list[Interval](), list[str]()
         for step_s in steps_s:
@@ -66,7 +71,7 @@ class OutwardSearch:
                 furthest_s, limit = reach_s, _FOR_COST
                 break
             span = self._span(sign, reach_s, step_s)
-            found = self._analyse(bodies, span)
+            found = self._analyse(span)
             if (covered_s := self._ephemerides_reach_s(found, sign)) < step_s:
                 furthest_s = step_s = max(covered_s, reach_s)
                 limit = "operator ephemerides cover no more"
@@ -90,13 +95,14 @@ class OutwardSearch:
         edge_s = self._analysis.window.duration_s * (sign > 0)
         return Interval(*sorted([edge_s + sign * near_s, edge_s + sign * far_s]))
 
-    def _limits(self, sign: int, bodies: Sequence[Body]) -> Iterator[tuple[float, str]]:
+    def _limits(self, sign: int) -> Iterator[tuple[float, str]]:
         """Yield each distance from the window at which the search must stop, and why."""
         window, whole = self._analysis.window, self._span(sign, 0.0, _STEPS_S[-1])
         edge_s = whole[sign < 0]
         yield _STEPS_S[-1], ""
-        covered = complement(uncovered_liftoffs(bodies, whole), whole)
-        why = "no steered flight" if any(body.steered for body in bodies) else "no valid trajectory"
+        covered = complement(uncovered_liftoffs(self._bodies, whole), whole)
+        steered = any(body.steered for body in self._bodies)
+        why = "no steered flight" if steered else "no valid trajectory"
         reach_s = max((abs(end_s - edge_s) for span in covered for end_s in span), default=0.0)
         yield reach_s, f"there is {why} for other lift-offs"
         for other in (attempt.window for attempt in self._mission.given):
@@ -104,19 +110,22 @@ class OutwardSearch:
                 start_s = other.open - window.open
                 for inside in clip([(start_s, start_s + other.duration_s)], whole):
                     yield abs(inside[sign < 0] - edge_s), "a window with other bodies comes next"
+        yield max(_MOST_WORK_H2 / self._work_h() * 60 // 1 * 60, _STEPS_S[0]), _FOR_COST
+
+    def _work_h(self) -> float:
+        """Return the hours of a plain body's flight that would cost as much as these bodies."""
         work_h = 0.0
-        for first, *payloads in clouds(bodies):
+        for first, *payloads in clouds(self._bodies):
             hours = first.trajectory.span.duration_s / 3600 * (1 + _PAYLOAD_WORK * len(payloads))
             work_h += hours * (_PROBABILITY_WORK if vehicle_covariance(first) else 1)
-        work_h *= 1 + _EPHEMERIS_WORK * len(self._scenario.catalog.ephemerides)
-        yield max(_MOST_WORK_H2 / work_h * 60 // 1 * 60, _STEPS_S[0]), _FOR_COST
+        return work_h * (1 + _EPHEMERIS_WORK * len(self._scenario.catalog.ephemerides))
 
-    def _analyse(self, bodies: Sequence[Body], span: Interval) -> Analysis:
+    def _analyse(self, span: Interval) -> Analysis:
         """Return the analysis of other lift-offs, with the range's closures.
 
         The COLA gap is slow and only closes more, so it is left until something is open.
         """
-        window, bodies = shifted(self._analysis.window, bodies, span)
+        window, bodies = shifted(self._analysis.window, self._bodies, span)
         scenario, attempt = self._scenario, replace(self._attempt, window=window, target_s=None)
         lists = lists_for(attempt, self._mission, scenario.closures)
         for gap_s in dict.fromkeys([0.0, scenario.rules.gap_until_s]):
