@@ -73,6 +73,7 @@ def test_api(follow):
 
 
 def test_shorter_examples(follow):
+    assert follow("way-forward.md")[0] == {"catalog", "blackout"}
     assert follow("probability.md")[0] == {"run"}
     assert 0 < follow("circular-orbits.md")[1]["share"] < 1
     assert follow("planning-trajectories.md")[1]["longer"].span.end_s == 56 * 3600

@@ -108,7 +108,7 @@ def _margin_lines(advice: WayForward, times: _Times) -> Iterator[str]:
         else:
             parts.append(f"{_inward(margin_s)} {word}")
     if parts:
-        yield f"Nearest blackout: {'; '.join(parts)}. Only the window's own instant is cleared."
+        yield f"Nearest blackout: {'; '.join(parts)}. No other time is GO until it is run."
 
 
 def _outside_lines(advice: WayForward, result: Result, times: _Times) -> Iterator[str]:

@@ -19,7 +19,7 @@ from launchcola.report.plain import (
     probability_text,
 )
 from launchcola.report.way_forward import way_forward_lines
-from launchcola.results.decision import Decision, why_not_cleared
+from launchcola.results.decision import Decision, why_invalid, why_not_cleared
 from launchcola.results.result import Result
 from launchcola.results.serialization import encode
 
@@ -37,6 +37,8 @@ def decision_lines(decision: Decision, results: Sequence[Result]) -> list[str]:
     if (result := decision.result) and (decision.closure or not result.analysis.blackouts):
         label = "Way forward" if decision.closure else "Either side"
         rows += [(label * (not at), line) for at, line in enumerate(way_forward_lines(result))]
+    if not decision.result and not any(map(why_invalid, results)):
+        rows.append(("To know", f"launchcola rerun DIR --open {decision.when} --duration 0s"))
     rows += [("Window", _window_text(result)) for result in concerned]
     rows += dict.fromkeys(row for result in concerned for row in _cautions(result))
     verdict = f"{decision.verdict}  {decision.when}  {findings_text.qualifier(decision.findings)}"

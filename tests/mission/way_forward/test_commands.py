@@ -28,7 +28,7 @@ def launch(cli, tmp_path, monkeypatch):
 
 
 def test_the_openings_outside_are_those_of_a_wider_window(launch, cli):
-    result, _ = launch("blackout", *WINDOW, "--range", 260)
+    result, printed = launch("blackout", *WINDOW, "--range", 260)
     found, window = result.analysis.way_forward, result.analysis.window
     assert found.shut and found.before.openings and found.after.openings
     scenario, reach_s = lc.load_scenario("out"), max(found.before.reach_s, found.after.reach_s)
@@ -42,7 +42,12 @@ def test_the_openings_outside_are_those_of_a_wider_window(launch, cli):
     command = re.search("launchcola (rerun .*)", "\n".join(way_forward_lines(result)))[1]
     again, _ = launch(*shlex.split(command.replace("DIR", "out")), out="again")
     assert not again.analysis.blackouts
-    assert cli("check", "out", again.analysis.window.open.iso())[0] == 2
+    status, answer, _ = cli("check", "out", again.analysis.window.open.iso())
+    assert status == 2 and f"rerun DIR --open {again.analysis.window.open} " in answer
+    assert (
+        "Nearest opening before" in printed
+        and "Nearest opening before" in cli("check", "out", OPEN)[1]
+    )
 
 
 @pytest.mark.parametrize(
