@@ -108,7 +108,7 @@ def _margin_lines(advice: WayForward, times: _Times) -> Iterator[str]:
         else:
             parts.append(f"{_inward(margin_s)} {word}")
     if parts:
-        yield f"Nearest blackout: {'; '.join(parts)}. No other time is GO until it is run."
+        yield f"Nearest blackout: {'; '.join(parts)}. No other time is cleared until it is run."
 
 
 def _outside_lines(advice: WayForward, result: Result, times: _Times) -> Iterator[str]:
@@ -128,7 +128,7 @@ def _outside_lines(advice: WayForward, result: Result, times: _Times) -> Iterato
     if times.window.name and len(result.settings.get("attempts", ())) > 1:
         rerun += f" --window {shlex.quote(times.window.name)}"
     rerun += f" --open {times.clock.iso(first)} --duration {times.clock.length(first, last)}s"
-    yield f"No time outside the window is GO until it is run: {rerun}"
+    yield f"No time outside the window is cleared until it is run: {rerun}"
     if advice.flight_notes:
         yield " ".join(advice.flight_notes)
 
@@ -215,7 +215,7 @@ def _probability_lines(advice: ByProbability, result: Result, times: _Times) -> 
         longest = f", the longest opening {times.text(steps)} UTC" if steps else ""
         yield (
             f"By probability, with the covariance given: {_share(trial, times)}{longest}. "
-            f"That is not a GO: run again with {advice.setting}."
+            f"That clears nothing: run again with {advice.setting}."
         )
     if not advice.without_covariance:
         if not advice.setting:
@@ -239,10 +239,13 @@ def _probability_lines(advice: ByProbability, result: Result, times: _Times) -> 
         if span != times.window.span:
             where = f", in {times.text(times.clock.outward(*span))} UTC"
         results = "; ".join(
-            f"{','.join(f'{km:g}' for km in each.assumed_km or ())} km, {_share(each, times)}"
+            f"{' x '.join(f'{km:g}' for km in each.assumed_km or ())} km, {_share(each, times)}"
             for each in assumed
         )
-        yield f"With ASSUMED errors at MET {end} (a tenth at lift-off){where}: {results}. Not a GO."
+        yield (
+            f"With ASSUMED errors at MET {end} (a tenth at lift-off){where}: {results}. "
+            "This clears nothing."
+        )
 
 
 def _share(trial: ProbabilityTrial, times: _Times) -> str:

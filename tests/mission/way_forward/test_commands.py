@@ -80,7 +80,7 @@ def test_assumed_errors_are_labelled_and_open_what_they_do_when_given(launch):
         result.analysis.way_forward.probability.trials[1],
     )
     assert "--sigma 0s=R,I,C --sigma 1h=R,I,C, with --pc-limit 1e-6" in text
-    assert "ASSUMED" in text and "2,50,5 km" in text
+    assert "ASSUMED" in text and "2 x 50 x 5 km" in text and "GO" not in text
     sigmas = ("--sigma", "0s=0.2,5,0.5", "--sigma", "1h=2,50,5", "--pc-limit", "1e-6")
     direct, _ = launch("blackout", *window, *sigmas, "--no-way-forward", out="direct")
     assert trial.open_share == pytest.approx(1 - direct.analysis.closed_share, abs=1e-4)
