@@ -24,7 +24,7 @@ from launchcola.launch.stages.conjunctions import (
     make_conjunctions,
 )
 from launchcola.launch.stages.solver import find_regions, members_within
-from launchcola.numerics.arrays import Floats, Ints
+from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.orbits.propagator import Propagator
 from launchcola.risk.probability.object_errors import CatalogUncertainty, ErrorModel
 from launchcola.risk.rules.model import Rule
@@ -35,10 +35,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class ProbabilityInputs:
-    """Each object's hard-body radius, and the least probability that is of interest."""
+    """Each object's hard-body radius and station keeping, and the least probability of interest."""
 
     model: ErrorModel
     radius_m: Floats
+    on_station: Mask
     floor: float
 
 
@@ -130,7 +131,9 @@ def _probability_reaches(batch: Batch, keep_out_km: Floats) -> "dict[Flight, Pro
     from launchcola.launch.probability.reach import ProbabilityReach  # Late: it loads many kernels.
 
     inputs = batch.probability
-    objects = CatalogUncertainty(inputs.model, batch.catalog, batch.epoch, inputs.radius_m)
+    objects = CatalogUncertainty(
+        inputs.model, batch.catalog, batch.epoch, inputs.radius_m, inputs.on_station
+    )
     return {
         flight: ProbabilityReach(flight, objects, keep_out_km, inputs.floor)
         for flight in batch.flights

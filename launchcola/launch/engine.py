@@ -179,8 +179,8 @@ def _batches(
     # An odd batch would leave one core of two idle.
     count = min(count + count % 2 * (count > 1), len(indices))
     uncertain = any(flight.covariance for flight in flights)
-    radius_m = (
-        rules.uncertainty.for_catalog(catalog, window.open, assignment.census).radius_m
+    errors = (
+        rules.uncertainty.for_catalog(catalog, window.open, assignment.census)
         if uncertain
         else None
     )
@@ -193,7 +193,8 @@ def _batches(
             assignment.rule_of[own],
             flights,
             window.open,
-            None if radius_m is None else ProbabilityInputs(model, radius_m[own], floor),
+            errors
+            and ProbabilityInputs(model, errors.radius_m[own], errors.on_station[own], floor),
             outlook,
         )
         for own in (indices[first::count] for first in range(count))

@@ -42,7 +42,8 @@ class Sky:
         self.catalog, self.rules = catalog, rules = scenario.catalog, scenario.rules
         self.epoch, self.assignment = analysis.window.open, rules.assign(catalog)
         self.ruled = np.flatnonzero(self.assignment.rule_of != EXEMPT)
-        self.radius_m = rules.uncertainty.for_catalog(catalog, self.epoch).radius_m
+        errors = rules.uncertainty.for_catalog(catalog, self.epoch)
+        self.radius_m, self.on_station = errors.radius_m, errors.on_station
         # Where `sgp4` is failing its positions mean little, and the result has said so.
         listed = np.isin(catalog.object_ids, [entry.object_id for entry in analysis.unscreened])
         self.excused = listed & ~catalog.follows_ephemeris
@@ -57,7 +58,11 @@ class SteppedObjects:
         self.axes_km = np.array([rule.keep_out.semi_axes_km for rule in self._rules], dtype=float)
         propagator = Propagator(sky.catalog.take(indices), sky.epoch)
         self._errors = CatalogUncertainty(
-            sky.rules.error_model, propagator.catalog, sky.epoch, sky.radius_m[indices]
+            sky.rules.error_model,
+            propagator.catalog,
+            sky.epoch,
+            sky.radius_m[indices],
+            sky.on_station[indices],
         )
         self.sweep = Sweep(propagator, step_objects(propagator, span, phase))
 

@@ -14,6 +14,8 @@ LOW_ORBITS = ORBIT_CLASSES[:2]
 BEHAVIOURS = (
     "debris",
     "raising",
+    "fleet_lowering",
+    "fleet_adrift",
     "fleet_high_drag",
     "fleet_drag",
     "fleet_quiet",
@@ -21,7 +23,10 @@ BEHAVIOURS = (
     "payload",
 )
 # Limits on the in-track lead that the drag term gives in a day. Air cannot make it negative.
-RAISING_KM, DRAG_KM, HIGH_DRAG_KM = -15.0, 3.0, 20.0
+_RAISING_KM, _DRAG_KM, _HIGH_DRAG_KM = -15.0, 3.0, 20.0
+# Air alone seldom gives a fleet's satellite a B* over this.
+_LOWERING_BSTAR = 1.5e-3
+_LEAST_ON_STATION, _STATION_KM, _STATION_DEG, _BEYOND_KM = 15, 0.3, 0.5, 1e6
 # A designator gives only the year of launch, so a payload is new until this far into the next.
 _NEW_DAYS = 120
 # SGP4's atmosphere: density goes as ((120 km - s) / (height - s))⁴, with s = 78 km.
@@ -101,18 +106,42 @@ def drag_effect_km(catalog: Catalog) -> Floats:
     return np.where(np.isfinite(effect_km), effect_km, 0.0)
 
 
-def behaviours(catalog: Catalog, orbit_class: Ints, lead_km: Floats, fleets: Fleets) -> Ints:
-    """Return each object's index in BEHAVIOURS. `lead_km` is the in-track `drag_effect_km`.
+def on_station(catalog: Catalog) -> Mask:
+    """Return which objects share their height and inclination with many others, as in a shell.
 
-    It depends on no other object, so any part of a catalogue is classed as the whole is.
+    Only station keeping holds satellites so close in height. This is the one thing that an object's
+    class takes from the rest of the catalogue, so work it out before taking a part.
+    """
+    inclination_deg, height_km = np.nan_to_num(shell_coordinates(catalog), posinf=0.0)
+    place = np.round(inclination_deg / _STATION_DEG) * _BEYOND_KM + np.minimum(
+        height_km, _BEYOND_KM / 2
+    )
+    order = np.argsort(place)
+    # An object may have several sets.
+    crowd = np.sort(place[np.unique(catalog.object_ids, return_index=True)[1]])
+    first, last = np.searchsorted(crowd, place[order] + np.array([[-_STATION_KM], [_STATION_KM]]))
+    crowded = np.empty(len(catalog), np.bool_)
+    crowded[order] = last - first >= _LEAST_ON_STATION
+    return crowded
+
+
+def behaviours(
+    catalog: Catalog, orbit_class: Ints, lead_km: Floats, fleets: Fleets, stationed: Mask
+) -> Ints:
+    """Return each object's index in BEHAVIOURS.
+
+    `lead_km` is the in-track `drag_effect_km`, and `stationed` is `on_station`.
     """
     kind, low = catalog.objects["kind"], orbit_class < len(LOW_ORBITS)
-    in_fleet = low & fleets.members(catalog)
+    in_fleet, size_km = low & fleets.members(catalog), np.abs(lead_km)
+    adrift = in_fleet & ~stationed & (size_km > _DRAG_KM)
     tests = [
         (kind == Kind.DEBRIS) | (kind == Kind.ROCKET_BODY),
-        low & (lead_km < RAISING_KM),
-        in_fleet & (lead_km > HIGH_DRAG_KM),
-        in_fleet & (lead_km > DRAG_KM),
+        low & (lead_km < _RAISING_KM) & ~(in_fleet & stationed),
+        adrift & (catalog.objects["bstar"] > _LOWERING_BSTAR),
+        adrift,
+        in_fleet & (size_km > _HIGH_DRAG_KM),
+        in_fleet & (size_km > _DRAG_KM),
         in_fleet,
         low & _newly_launched(catalog),
     ]

@@ -14,8 +14,8 @@ WITHIN_SIGMA = math.erf(math.sqrt(0.5))
 # The fourth axis is in-track again, about the error's centre: see `MeasuredClass.drag_undone`.
 RADIAL, IN_TRACK, CROSS_TRACK, REMAINDER = range(4)
 # By axis, the power of age by which the drag term's effect grows, and the effect of a surprise.
-_DRAG_POWERS = (1.0, 2.0, 2.0, 2.0)
-_SURPRISE_KM_POWERS = (0.75, 1.75, 1.0, 1.75)
+_DRAG_AGE_POWERS = (1.0, 2.0, 2.0, 2.0)
+_SURPRISE_AGE_POWERS = (0.75, 1.75, 1.0, 1.75)
 # These two powers predicted best on days left out of the fit, though by little.
 _USUAL_TAIL, _SURPRISE_TAIL = 4, 1.2
 _AT_SIGMA = (1 - WITHIN_SIGMA) ** (-1 / _USUAL_TAIL) - 1
@@ -56,8 +56,8 @@ class ErrorSizes(NamedTuple):
 
 
 def sigmas_km(terms: Floats, drag_km: Floats, age_days: Floats, axis: int) -> Floats:
-    """Return sigmas along an axis. `terms` (..., 8) are a class's, as in `measured.AXIS_TERMS`."""
-    by_drag = terms[..., 3] * np.abs(drag_km) * age_days ** _DRAG_POWERS[axis]
+    """Return sigmas along an axis. `terms` (..., 9) are a class's, as in `measured.AXIS_TERMS`."""
+    by_drag = terms[..., 3] * np.abs(drag_km) ** terms[..., 8] * age_days ** _DRAG_AGE_POWERS[axis]
     return np.asarray(
         terms[..., 0] + age_days * (terms[..., 1] + age_days * terms[..., 2]) + by_drag
     )
@@ -66,7 +66,7 @@ def sigmas_km(terms: Floats, drag_km: Floats, age_days: Floats, axis: int) -> Fl
 def error_sizes(terms: Floats, drag_km: Floats, age_days: Floats, axis: int) -> ErrorSizes:
     """Return the distributions along an axis, of sets with these drag effects and ages."""
     sigma_km = sigmas_km(terms, drag_km, age_days, axis)
-    surprise_km = sigma_km + terms[..., 6] * age_days ** _SURPRISE_KM_POWERS[axis]
+    surprise_km = sigma_km + terms[..., 6] * age_days ** _SURPRISE_AGE_POWERS[axis]
     surprises = terms[..., 5] * age_days ** terms[..., 7]
     return ErrorSizes(sigma_km, terms[..., 4], -np.expm1(-surprises), surprise_km)
 

@@ -50,11 +50,12 @@ _TERMS = np.array(
         (1e-3, 0.1, 1e3, 1.0),
         (1e-4, 0.3, 1e4, 1.0),
         (1e-5, 0.1, 1e4, 1.0),
-        (1e-3, 0.3, 3.0, 1.0),
+        (1e-3, 0.3, 10.0, 1.0),
         (0.5, 1.3, 6.0, 0.5),
         (1e-4, 0.02, 0.2, 1.0),
         (1e-2, 30.0, 1e4, 1.0),
         (0.05, 0.6, 1.0, 0.7),
+        (0.4, 0.9, 1.0, 0.2),
     ]
 )
 _LENGTHS = [0, 1, 2, 6]
@@ -107,7 +108,7 @@ def calibrate(catalogs: Sequence[Catalog], fallback: MeasuredErrors | None = Non
     sets, drag_km = samples.sets, drag_effect_km(samples.sets)
     orbit_class = orbit_classes(perigee_heights_km(sets), sets.objects["eccentricity"])
     fleets = find_fleets(samples, orbit_class, drag_km[:, 1], fallback.fleets)
-    behaviour = behaviours(sets, orbit_class, drag_km[:, 1], fleets)
+    behaviour = behaviours(sets, orbit_class, drag_km[:, 1], fleets, samples.stationed)
     fits = tuple(_class_fits(samples, orbit_class * len(BEHAVIOURS) + behaviour, drag_km))
     fitted = {fit.name: fit.fitted for fit in fits if fit.fitted}
     if not fitted:

@@ -21,6 +21,7 @@ AXIS_TERMS = (
     "surprise_rate",
     "surprise_km",
     "surprise_power",
+    "drag_power",
 )
 FORMAT_VERSION = 1
 HEADING = """\
@@ -34,10 +35,12 @@ HEADING = """\
 class MeasuredClass:
     """The errors of the objects of one orbit class and behaviour, by axis.
 
-    The sigma is that of a `Growth`, plus `drag_share` of what the set's own drag term has moved
-    the object by. `distribution.ErrorSizes` explains the rest. By one day of age, `surprise_rate`
-    surprises are expected, each of about `surprise_km`. Their number grows as age to the power of
-    `surprise_power`: 1 if they come at random, and 0 if they were under way at the epoch.
+    The sigma is that of a `Growth`, plus a part that grows as the effect of the set's own drag term
+    does. At one day that part is `drag_share` × (the effect in km) ^ `drag_power`.
+
+    `distribution.ErrorSizes` explains the rest. By one day of age, `surprise_rate` surprises are
+    expected, each of about `surprise_km`. Their number grows as age ^ `surprise_power`: 1 if they
+    come at random, and 0 if they were under way at the epoch.
 
     A satellite that holds its station undoes the drag that its set predicts, so its in-track error
     centres on -`drag_undone` times the drag term's effect. The first three axes are the error about
@@ -56,6 +59,7 @@ class MeasuredClass:
     surprise_rate: ByAxis
     surprise_km: ByAxis
     surprise_power: ByAxis
+    drag_power: ByAxis
     drag_undone: float = 0.0
     borrowed: bool = False
 

@@ -10,8 +10,9 @@ from launchcola.catalog.model import Catalog, epochs_mjd
 from launchcola.earth.constants import DAY_S
 from launchcola.earth.time import Epoch
 from launchcola.errors import InputError
-from launchcola.numerics.arrays import Floats, Ints
+from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.orbits.propagator import Propagator
+from launchcola.risk.calibration.behaviour import on_station
 
 # Sets closer than this are one set, reissued or rounded by another format, or share their tracking.
 LEAST_AGE_DAYS = 0.1
@@ -27,10 +28,12 @@ _GOLDEN = (5**0.5 - 1) / 2
 class ErrorSamples:
     """Where the object of set `earlier[k]` of `sets` was at `age_days[k]`, less where the set says.
 
-    `error_km` (n, 3) is in height, along the orbit's curve, and across its plane.
+    `error_km` (n, 3) is in height, along the orbit's curve, and across its plane. `stationed` says
+    which sets were `on_station` in their own catalogue.
     """
 
     sets: Catalog
+    stationed: Mask
     earlier: Ints
     age_days: Floats
     error_km: Floats
@@ -42,7 +45,7 @@ def measure_errors(catalogs: Sequence[Catalog]) -> ErrorSamples:
     A later set stands for the truth, within a quarter of an orbit of its epoch: epochs themselves
     are mostly at the ascending node, where an error in inclination does not show.
     """
-    sets = _distinct_sets(catalogs)
+    sets, stationed = _distinct_sets(catalogs)
     numbers, mjd = sets.object_ids, epochs_mjd(sets.objects)
     earlier, later = _pairs(numbers, mjd)
     if not len(earlier):
@@ -61,13 +64,14 @@ def measure_errors(catalogs: Sequence[Catalog]) -> ErrorSamples:
     error_km = _curvilinear_km(truth, *propagator.states(earlier, time_s[later]))
     kept = np.isfinite(error_km).all(axis=1)
     age_days = (time_s[later] - epoch_s[earlier]) / DAY_S
-    return ErrorSamples(sets, earlier[kept], age_days[kept], error_km[kept])
+    return ErrorSamples(sets, stationed, earlier[kept], age_days[kept], error_km[kept])
 
 
-def _distinct_sets(catalogs: Sequence[Catalog]) -> Catalog:
-    """Return every set once, by object and then epoch, without objects that share a number.
+def _distinct_sets(catalogs: Sequence[Catalog]) -> tuple[Catalog, Mask]:
+    """Return every set once, by object and then epoch, and whether it was on station.
 
-    Supplemental sets are an operator's predictions, and count only if there is nothing else.
+    Objects that share a number are left out. Supplemental sets are an operator's predictions, and
+    count only if there is nothing else.
     """
     if not catalogs:
         raise InputError("there is no catalogue to measure.", "Give those of two or more days.")
@@ -81,7 +85,8 @@ def _distinct_sets(catalogs: Sequence[Catalog]) -> Catalog:
     order = usable[np.lexsort((mjd[usable], numbers[usable]))]
     fresh = np.ones(len(order), np.bool_)
     fresh[1:] = (np.diff(numbers[order]) != 0) | (np.diff(mjd[order]) >= LEAST_AGE_DAYS)
-    return Catalog(objects, names, designators).take(order[fresh])
+    stationed = np.concatenate(list(map(on_station, parts)))
+    return Catalog(objects, names, designators).take(order[fresh]), stationed[order[fresh]]
 
 
 def _every_set(catalog: Catalog) -> Catalog:

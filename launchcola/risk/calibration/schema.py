@@ -31,6 +31,7 @@ class MeasuredTable(TomlTable):
     surprise_rate: Terms
     surprise_km: Sizes
     surprise_power: Powers
+    drag_power: Powers
     drag_undone: float = Field(0.0, ge=0, le=2)
     borrowed: bool = False
 

@@ -14,6 +14,7 @@ from launchcola.ephemeris.elements import osculating_orbit
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.numerics.columns import expand_ranges
+from launchcola.risk.calibration import behaviour
 from launchcola.risk.calibration.behaviour import (
     BEHAVIOURS,
     behaviours,
@@ -149,12 +150,20 @@ class CatalogUncertainty:
     An ephemeris's own covariance holds wherever its table reaches, and the model elsewhere. For
     the model, an ephemeris is as old as the time since it starts, and takes its orbit class's
     `Growth`: what was measured is the error of element sets. `drag_undone` is each object's, as in
-    `MeasuredClass`.
+    `MeasuredClass`. For part of a catalogue, give that part of the whole one's `on_station`.
     """
 
-    def __init__(self, model: ErrorModel, catalog: Catalog, epoch: Epoch, radius_m: Floats) -> None:
+    def __init__(
+        self,
+        model: ErrorModel,
+        catalog: Catalog,
+        epoch: Epoch,
+        radius_m: Floats,
+        on_station: Mask | None = None,
+    ) -> None:
         self.model = model
         self.radius_m = radius_m
+        self.on_station = behaviour.on_station(catalog) if on_station is None else on_station
         objects = catalog.objects
         mjd, seconds = epoch.utc()
         self._epoch_s = (objects["epoch_mjd"] - mjd + objects["epoch_fraction"]) * DAY_S - seconds
@@ -172,11 +181,11 @@ class CatalogUncertainty:
                 self.histories[index] = history
         self.orbit_class = orbit_classes(perigee_km, eccentricity)
         self._drag_km, self._classes = drag_effect_km(catalog), _class_table(model)
-        behaviour = behaviours(
-            catalog, self.orbit_class, self._drag_km[:, 1], model.measured.fleets
+        habit = behaviours(
+            catalog, self.orbit_class, self._drag_km[:, 1], model.measured.fleets, self.on_station
         )
-        behaviour[tabulated] = len(BEHAVIOURS)
-        self._class_of = self.orbit_class * (len(BEHAVIOURS) + 1) + behaviour
+        habit[tabulated] = len(BEHAVIOURS)
+        self._class_of = self.orbit_class * (len(BEHAVIOURS) + 1) + habit
         self.drag_undone: Floats = self._classes.drag_undone[self._class_of]
 
     def covariance_rtn(self, indices: ArrayLike, time_s: ArrayLike) -> Floats:
@@ -292,7 +301,7 @@ class CatalogUncertainty:
 
     def _sigmas_km(self, indices: Ints, time_s: Floats | float) -> Floats:
         age, own = self.ages_days(indices, time_s), self._class_of[indices]
-        terms, drag_km = self._classes.terms[..., :4][own], self._drag_km[indices]
+        terms, drag_km = self._classes.terms[own], self._drag_km[indices]
         sigmas = np.column_stack([sigmas_km(terms[:, k], drag_km[:, k], age, k) for k in range(3)])
         return np.minimum(np.maximum(sigmas, self._classes.least_km[own]), self.model.max_sigma_km)
 

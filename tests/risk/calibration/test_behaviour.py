@@ -5,7 +5,7 @@ import pytest
 
 from launchcola.catalog.model import Kind
 from launchcola.earth.time import Epoch
-from launchcola.risk.calibration.behaviour import drag_effect_km
+from launchcola.risk.calibration.behaviour import drag_effect_km, on_station
 from launchcola.risk.probability.object_errors import Uncertainty
 from tests.risk.calibration.made_up import MJD, joined, satrec, sets
 
@@ -23,6 +23,10 @@ def classes(catalog):
         ({"name": "STARLINK", "bstar": 3e-3}, "low_leo model (fleet_high_drag)"),
         ({"name": "KUIPER", "height_km": 630}, "leo model (fleet_quiet)"),
         ({"name": "STARLINK DEB", "kind": Kind.DEBRIS}, "low_leo model (debris)"),
+        ({"name": "STARLINK", "bstar": -3e-3}, "low_leo model (fleet_high_drag)"),
+        ({"name": "STARLINK", "bstar": -3e-3, "height_km": 469}, "low_leo model (raising)"),
+        ({"name": "STARLINK", "bstar": 3e-3, "height_km": 469}, "low_leo model (fleet_lowering)"),
+        ({"name": "STARLINK", "bstar": 6e-4, "inclination": 1.0}, "low_leo model (fleet_adrift)"),
         ({"name": "ANY", "bstar": -3e-3}, "low_leo model (raising)"),
         ({"name": "ANY R/B", "bstar": -3e-3, "kind": Kind.ROCKET_BODY}, "low_leo model (debris)"),
         ({"name": "ANY", "year": 2026}, "low_leo model (new_payload)"),
@@ -35,9 +39,13 @@ def classes(catalog):
         ({"name": "ANY", "height_km": 35786, "kind": Kind.DEBRIS}, "geo model"),
     ],
 )
-def test_an_object_is_classed_by_its_own_set_and_name(about, expected):
-    assert classes(sets(1, **about)) == [expected]
+def test_an_object_is_classed_by_its_set_its_name_and_whether_it_is_in_a_shell(about, expected):
     assert classes(joined(sets(1, **about), sets(30, "STARLINK", first=5)))[0] == expected
+
+
+def test_a_shell_is_made_of_objects_and_not_of_one_objects_sets():
+    assert on_station(sets(15)).all()
+    assert not on_station(sets(14)).any() and not on_station(sets(30, object_id=7)).any()
 
 
 @pytest.mark.parametrize(("height_km", "eccentricity"), [(350, 1e-3), (550, 1e-3), (900, 0.06)])

@@ -16,6 +16,7 @@ from tests.risk.calibration.made_up import MJD, joined, sets
 
 DAY_S = 86400.0
 EPOCH = Epoch.from_utc(MJD)
+SHELL = sets(20, "STARLINK", first=100)
 SIZES_KM = np.geomspace(0.01, 1e4, 25)
 
 
@@ -40,7 +41,7 @@ def test_shipped_errors_grow_with_age_for_a_month(fitted):
 
 
 def test_a_covariance_has_the_measured_sigma_between_the_published_one_and_the_cap():
-    catalog = joined(sets(1, "STARLINK", bstar=6e-4), sets(1, "A DEB", 900, 2, Kind.DEBRIS))
+    catalog = joined(sets(1, "STARLINK", bstar=6e-4), sets(1, "A DEB", 900, 2, Kind.DEBRIS), SHELL)
     errors = Uncertainty().for_catalog(catalog, EPOCH)
     two_days, month = (errors.covariance_rtn([0, 1], days * DAY_S) for days in (2, 30))
     sigma_km = np.sqrt(two_days[0, 1, 1])
@@ -53,7 +54,7 @@ def test_a_covariance_has_the_measured_sigma_between_the_published_one_and_the_c
 
 
 def test_a_growth_of_ones_own_governs_its_whole_orbit_class_as_a_gaussian():
-    catalog = joined(sets(1, "STARLINK", bstar=3e-3), sets(1, "STARLINK", 550, 2))
+    catalog = joined(sets(1, "STARLINK", bstar=3e-3), sets(1, "STARLINK", 550, 2), SHELL)
     model = replace(ErrorModel(), low_leo=Growth((1, 2, 3), (0, 4, 0)))
     own, shipped = (Uncertainty(m).for_catalog(catalog, EPOCH) for m in (model, ErrorModel()))
     sizes_km = np.array([0, 3, 10, 25, 60])

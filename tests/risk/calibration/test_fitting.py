@@ -10,7 +10,7 @@ from launchcola.errors import InputError
 from launchcola.risk.calibration.fitting import calibrate
 from launchcola.risk.calibration.measured import MeasuredErrors, shipped_errors
 from launchcola.risk.calibration.samples import measure_errors
-from launchcola.risk.probability.object_errors import ErrorModel, Uncertainty
+from launchcola.risk.probability.object_errors import CatalogUncertainty, ErrorModel, Uncertainty
 from tests.risk.calibration.made_up import MJD, days_later, drifting_run, joined, sets
 
 DAY_S = 86400.0
@@ -58,7 +58,7 @@ def test_a_new_fleet_is_found_with_its_shell_and_the_drag_that_it_undoes():
     calibration = calibrate(run)
     fit = calibration.errors
     assert fit.fleets.names == ("NEWSAT", "STARLINK")
-    nameless = sets(1, "", 450, kind=Kind.UNKNOWN, inclination=np.radians(65), bstar=5e-4)
+    nameless = sets(20, "", 450, kind=Kind.UNKNOWN, inclination=np.radians(65), bstar=5e-4)
     assert "(fleet_drag)" in errors_of(nameless, fit).label(0)
     assert errors_of(nameless, fit).drag_undone[0] == pytest.approx(1, abs=0.1)
     own = {each.name for each in fit.classes} - set(calibration.borrowed)
@@ -90,7 +90,8 @@ def test_real_errors_and_the_shipped_fit_agree_with_figures_measured_by_other_co
     starlink, kuiper = (np.char.startswith(names, word) for word in ("STARLINK", "KUIPER"))
     quiet, others = np.abs(objects["bstar"]) < 5e-4, ~starlink & ~kuiper
     height_km = semi_major_km(objects) - 6378
-    errors, sizes_km = errors_of(samples.sets, shipped_errors()), np.geomspace(0.1, 3000, 50)
+    errors = CatalogUncertainty(ErrorModel(), samples.sets, EPOCH, np.empty(0), samples.stationed)
+    sizes_km = np.geomspace(0.1, 3000, 50)
     time_s = (epochs_mjd(objects) - MJD + samples.age_days[near]) * DAY_S
     for group, expected in (
         (starlink & quiet, (8, 31)),

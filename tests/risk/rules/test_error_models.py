@@ -26,6 +26,7 @@ shape = [1, 1, 1, 1]
 surprise_rate = [0, 0, 0, 0]
 surprise_km = [1, 1, 1, 1]
 surprise_power = [1, 1, 1, 1]
+drag_power = [1, 1, 1, 1]
 """
 PUBLISHED_KM = [0.471 + 3 + 1.9, 0.471 + 0.5 + 0.1]
 
