@@ -193,8 +193,9 @@ def _batches(
             assignment.rule_of[own],
             flights,
             window.open,
-            errors
-            and ProbabilityInputs(model, errors.radius_m[own], errors.on_station[own], floor),
+            None
+            if errors is None
+            else ProbabilityInputs(model, errors.radius_m[own], errors.on_station[own], floor),
             outlook,
         )
         for own in (indices[first::count] for first in range(count))
