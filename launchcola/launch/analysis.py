@@ -65,8 +65,9 @@ class Stage:
 class RiskCurve:
     """Collision probability against lift-off: over all objects and bodies, and the worst one.
 
-    Encounters under `floor` are left out. `notes` name the method and the covariances, and
-    whatever the curve could not include.
+    Read it linearly between its points. Risk under `floor` is given as 0. `notes` name the method
+    and the covariances. At the `unjudged` lift-offs it leaves out encounters that probability
+    cannot judge, so those are neither among the `safest` nor open in `open_share`.
     """
 
     liftoff_s: tuple[float, ...]
@@ -76,6 +77,7 @@ class RiskCurve:
     safest: tuple[tuple[float, float], ...] = ()  # Open lift-offs and their risk, lowest first.
     open_share: tuple[tuple[float, float], ...] = ()  # Limits on one encounter, and what is left.
     notes: tuple[str, ...] = ()
+    unjudged: tuple[Interval, ...] = ()
 
 
 @dataclass(frozen=True)

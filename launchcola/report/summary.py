@@ -278,5 +278,5 @@ def risk_notes(result: Result) -> list[str]:
     risk = result.analysis.risk
     if risk is None:
         return []
-    floor = f"Encounters with a probability under {probability_text(risk.floor)} are left out."
+    floor = f"The curve does not resolve a probability under {probability_text(risk.floor)}."
     return [*map(printable, risk.notes), floor]

@@ -102,11 +102,10 @@ def test_a_cloud_closes_what_its_payloads_do_one_by_one(name):
         assert (row.max_pc or 0) == pytest.approx(likeliest, rel=0.01)
     if together.risk:
         at_s, risk = np.array(apart.risk.liftoff_s), np.array(apart.risk.cumulative_pc)
-        at_s, ours, theirs = np.intersect1d(together.risk.liftoff_s, at_s, return_indices=True)
-        ratio = np.array(together.risk.cumulative_pc)[ours][risk[theirs] > 1e-8]
-        ratio /= risk[theirs][risk[theirs] > 1e-8]
+        ours = np.interp(at_s, together.risk.liftoff_s, together.risk.cumulative_pc)
+        ratio = ours[risk > 1e-8] / risk[risk > 1e-8]
         assert len(ratio) > 300
-        assert np.percentile(np.abs(ratio - 1), 95) < 0.05
+        assert np.abs(ratio - 1).max() < 0.05
 
 
 def test_a_rows_closest_payload_is_within_the_keep_out_though_another_is_over_the_limit():

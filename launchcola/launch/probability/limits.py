@@ -20,18 +20,10 @@ from launchcola.launch.probability.conjunctions import (
     with_probabilities,
 )
 from launchcola.launch.probability.height_filter import probability_ceilings, whole_encounters
-from launchcola.launch.probability.parabolas import cloud_risks, fit_parabolas
 from launchcola.launch.probability.passes import Passes
-from launchcola.launch.probability.profiles import (
-    PassSpans,
-    Profiles,
-    joined,
-    sampled,
-    spans_above,
-    trace_profiles,
-)
+from launchcola.launch.probability.profiles import flight_risk, trace_profiles
 from launchcola.launch.probability.reach import ProbabilityReach
-from launchcola.launch.probability.risk_curve import EncounterRisk, FlightRisk
+from launchcola.launch.probability.risk_curve import FlightRisk, encounter_floor
 from launchcola.launch.probability.search import JUDGED
 from launchcola.launch.probability.violations import (
     TOUCH_S,
@@ -43,8 +35,6 @@ from launchcola.launch.stages.solver import Regions, find_regions
 from launchcola.numerics.arrays import Floats, Mask
 from launchcola.numerics.intervals import Interval, clip, merge
 from launchcola.risk.rules.model import Rule
-
-_CURVE_STEPS = 32
 
 
 def judge_by_probability(
@@ -74,11 +64,17 @@ def judge_by_probability(
     if reach.flight.is_cloud:
         blackouts = _one_for_each_encounter(blackouts)
 
-    profiles, encounters = _profiles(passes, violations, np.log(reach.floor))
+    profiles = trace_profiles(passes, reach.floor)
     conjunctions = blackout_conjunctions(reach.flight, cells, catalog, rules, blackouts)
     unjudged_count = {f.pass_index for f in violations if f.unjudged != JUDGED}
     unjudged_count.update(profiles.pass_index[profiles.probability.unjudged > 0].tolist())
-    risk = FlightRisk(encounters, len(unjudged_count - {-1}) + len(bare_regions.cell))
+    unjudged_s = [each.liftoffs for each in blackouts if each.unjudged != JUDGED]
+    # With no covariance to go by, anything as near as the search went might be a risk.
+    near_km = np.repeat(reach.reach_km[bare.object_index, None], 3, axis=1)
+    near = find_regions(bare, near_km)
+    unjudged_s += map(Interval, near.start_s.tolist(), near.end_s.tolist())
+    count = len(unjudged_count - {-1}) + len(bare_regions.cell)
+    risk = flight_risk(passes, profiles, reach.floor, count, unjudged_s)
     return list(with_probabilities(passes, profiles, blackouts, conjunctions)), risk
 
 
@@ -89,27 +85,11 @@ def _passes(
     flight, ceilings = reach.flight, np.ones(len(reach_km))
     if flight.is_cloud and len(reach_km):
         ceilings = probability_ceilings(reach, cells, reach_km, endless)
-        kept = whole_encounters(cells, ceilings >= reach.floor)
+        kept = whole_encounters(cells, ceilings >= encounter_floor(flight, reach.floor))
         cells, reach_km, ceilings = cells.take(kept), reach_km[kept], ceilings[kept]
     spheres_km = np.repeat(reach_km[:, None], 3, axis=1)
     regions = find_regions(cells, spheres_km, by_member=True, rough=flight.is_cloud)
     return Passes(flight, cells, regions, reach.objects, reach_km), ceilings
-
-
-def _profiles(
-    passes: Passes, violations: Sequence[Violation], log_floor: float
-) -> tuple[Profiles, list[EncounterRisk]]:
-    """Return samples that hold every peak above the floor, and the risk of each encounter."""
-    judged = [(f.pass_index, *f.liftoffs) for f in violations if f.unjudged == JUDGED]
-    pass_index, *spans_s = np.array(judged).reshape(-1, 3).T
-    over = PassSpans(pass_index.astype(np.int64), *spans_s)
-    if not passes.flight.is_cloud:
-        profiles = trace_profiles(passes, np.arange(len(passes.regions.cell)), log_floor, over)
-        return profiles, [*_risks(passes, profiles, log_floor)]
-    parabolas, peaks, others = fit_parabolas(passes, log_floor)
-    profiles = trace_profiles(passes, others, log_floor, over)
-    risks = [*cloud_risks(passes, parabolas, log_floor), *_risks(passes, profiles, log_floor)]
-    return joined(profiles, peaks), risks
 
 
 def _blackouts(
@@ -168,21 +148,3 @@ def _one_for_each_encounter(blackouts: list[Blackout]) -> list[Blackout]:
         else:
             found.append(each)
     return found
-
-
-def _risks(passes: Passes, profiles: Profiles, log_floor: float) -> Iterator[EncounterRisk]:
-    """Yield each stretch above the floor, sampled closely enough to interpolate its logarithm."""
-    spans = spans_above(passes, profiles, log_floor)
-    dense = joined(profiles, sampled(passes, spans, np.full(len(spans.pass_index), _CURVE_STEPS)))
-    first, last = (
-        np.searchsorted(dense.pass_index, spans.pass_index, side) for side in ("left", "right")
-    )
-    for a, b, start_s, end_s in zip(first, last, spans.start_s, spans.end_s, strict=True):
-        at = dense.liftoff_s[a:b]
-        own = a + np.flatnonzero((at >= start_s - 1e-6) & (at <= end_s + 1e-6))
-        columns = (
-            dense.liftoff_s[own],
-            dense.probability.log_pc[own],
-            dense.probability.log_sum[own],
-        )
-        yield EncounterRisk(passes.flight.members[0], *columns)

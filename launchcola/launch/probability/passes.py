@@ -24,7 +24,10 @@ _BLOCK = 50_000
 
 
 class PassProbability(NamedTuple):
-    """For each query: its likeliest approach, the sum over all, and if any cannot be judged."""
+    """For each query: its likeliest approach, the sum over all, and if any cannot be judged.
+
+    `log_unjudged` is the likeliest of those: as if it ran on where it is cut off, and otherwise 0.
+    """
 
     log_pc: Floats
     log_sum: Floats
@@ -33,6 +36,7 @@ class PassProbability(NamedTuple):
     repaired: Floats
     approaches: Floats
     unjudged: Floats
+    log_unjudged: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +88,12 @@ class Passes:
 
         table = np.zeros((len(PassProbability._fields), len(pass_index)))
         probability = PassProbability._make(table)
-        probability.log_pc[:] = probability.log_sum[:] = NEGLIGIBLE
+        probability.log_pc[:] = probability.log_sum[:] = probability.log_unjudged[:] = NEGLIGIBLE
         np.maximum.at(probability.log_pc, query, log_pc)
         np.logaddexp.at(probability.log_sum, query, log_pc)
         np.maximum.at(probability.unjudged, query, unjudged)
+        face_value = np.where(found.slow, 0.0, np.nan_to_num(found.log_pc))
+        np.maximum.at(probability.log_unjudged, query[unjudged], face_value[unjudged])
         probability.approaches[:] = np.bincount(query, minlength=len(pass_index))
         best = np.flatnonzero(log_pc == probability.log_pc[query])
         probability.met_s[query[best]] = met_s[best]

@@ -1,8 +1,8 @@
 """Cumulative collision probability against lift-off, taking encounters as independent."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,40 +10,47 @@ from launchcola.launch.analysis import Analysis, RiskCurve
 from launchcola.launch.body import Body
 from launchcola.launch.flight import Flight
 from launchcola.numerics.arrays import Floats, Mask
-from launchcola.numerics.columns import spans_not_below_zero
-from launchcola.numerics.intervals import Interval, clip, complement, total_s
+from launchcola.numerics.intervals import Interval, clip, complement, merge, total_s
 from launchcola.risk.rules.model import Rules
+
+if TYPE_CHECKING:
+    from launchcola.launch.probability.parabolas import Parabolas
 
 # A hundredth of the lowest limit that a range is likely to set.
 _FLOOR = 1e-10
 _LIMITS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
-_EVEN_POINTS = 4001
-_MOST_PEAKS = 1000
-_POINTS_PER_PEAK = 8
 _SAFEST = 10
 # The safest lift-offs are at least this share of the window apart, so that each is a real choice.
 _APART = 0.01
 
 
-class EncounterRisk(NamedTuple):
-    """Logarithms against lift-off: of the likeliest approach in one pass, and of their sum."""
+class FlightRisk(NamedTuple):
+    """One flight's passes, as the logarithm of their probability against lift-off.
+
+    Most have one approach, and are `alone`. The others are given as `summed` and as their
+    `likeliest` approach. `unjudged` counts the encounters that could not be judged throughout, and
+    `unjudged_s` are the lift-offs at which that may leave out some risk.
+    """
 
     body: str
-    liftoff_s: Floats
-    log_pc: Floats
-    log_sum: Floats
-
-
-class FlightRisk(NamedTuple):
-    """One flight's encounters, and how many the 2-D method could not judge throughout."""
-
-    encounters: list[EncounterRisk]
+    alone: "Parabolas"
+    summed: "Parabolas"
+    likeliest: "Parabolas"
     unjudged: int
+    unjudged_s: tuple[Interval, ...]
 
 
 def risk_floor(rules: Rules) -> float:
-    """Return the probability under which an encounter is left out: well under every limit."""
+    """Return the least probability that is of interest: well under every limit."""
     return min([_FLOOR, *(rule.pc_limit / 10 for rule in rules.all_rules if rule.pc_limit)])
+
+
+def encounter_floor(flight: Flight, floor: float) -> float:
+    """Return the probability under which one encounter is left out of the sum.
+
+    Many small ones add up, and an object that meets one payload of a cloud meets most of them.
+    """
+    return min(floor, _FLOOR / max(100, 10 * len(flight.members)))
 
 
 def risk_curve(
@@ -53,40 +60,51 @@ def risk_curve(
     rules: Rules,
     risks: Sequence[FlightRisk],
 ) -> RiskCurve:
-    """Return the cumulative probability 1 - Π(1 - Pc) against lift-off (Hejduk et al. 2015).
+    """Return the cumulative probability 1 - Π(1 - Pc) against lift-off (Hejduk et al. 2015)."""
+    # Late: it loads kernels that a run by distance has no use for.
+    from launchcola.launch.probability.risk_sum import RiskSum, points_to_store
 
-    Of one part's variants, the worst counts.
-    """
-    span, encounters = analysis.window.span, [one for risk in risks for one in risk.encounters]
-    liftoff_s = _liftoffs(analysis, encounters)
-    largest, log_safe = np.zeros(len(liftoff_s)), {b.name: np.zeros(len(liftoff_s)) for b in bodies}
-    valid = {body.name: body.valid or span for body in bodies}
-    for encounter in encounters:
-        first = np.searchsorted(liftoff_s, max(encounter.liftoff_s[0], valid[encounter.body][0]))
-        end_s = min(encounter.liftoff_s[-1], valid[encounter.body][1])
-        own = slice(first, np.searchsorted(liftoff_s, end_s, side="right"))
-        one, every = (
-            np.exp(np.interp(liftoff_s[own], encounter.liftoff_s, log)) for log in encounter[2:]
-        )
-        largest[own] = np.maximum(largest[own], one)
-        log_safe[encounter.body][own] += np.log1p(-np.minimum(every, 1 - 1e-16))
-    parts: dict[tuple[str, str], Floats] = {}
-    for body in bodies:
-        part = (body.part, "" if body.part else body.name)
-        parts[part] = np.minimum(parts.get(part, 0.0), log_safe[body.name])
-    cumulative = 0.0 - np.expm1(sum(parts.values()))
+    span, floor = analysis.window.span, risk_floor(rules)
+    unjudged = _unjudged_liftoffs(span, bodies, flights, risks)
+    barred = merge([*analysis.blackouts, *unjudged])
+    edges_s = np.ravel([*analysis.uncovered, *unjudged])
+    middles_s = [round(sum(opening) / 2, 6) for opening in complement(barred, span)]
+    total = RiskSum(span, bodies, risks)
+    liftoff_s, pc = total.sampled(np.append(edges_s, middles_s))
+    shown = np.where(pc < floor, 0.0, pc)
+    safest = _safest(span, barred, liftoff_s, shown[0])
+    kept = points_to_store(liftoff_s, pc, np.isin(liftoff_s, [*edges_s, *liftoff_s[safest]]))
+    never_open = [*analysis.uncovered, *unjudged]
     return RiskCurve(
-        liftoff_s=tuple(liftoff_s.tolist()),
-        cumulative_pc=tuple(cumulative.tolist()),
-        largest_pc=tuple(largest.tolist()),
-        floor=risk_floor(rules),
-        safest=_safest(analysis, liftoff_s, cumulative),
-        open_share=tuple((pc, _open_share(analysis, encounters, valid, pc)) for pc in _LIMITS),
-        notes=tuple(_notes(flights, sum(risk.unjudged for risk in risks))),
+        liftoff_s=tuple(liftoff_s[kept].tolist()),
+        cumulative_pc=_rounded(shown[0, kept]),
+        largest_pc=_rounded(shown[1, kept]),
+        floor=floor,
+        safest=tuple(zip(liftoff_s[safest].tolist(), _rounded(shown[0, safest]), strict=True)),
+        open_share=tuple(
+            (limit, _open_share(span, [*never_open, *total.spans_above(limit)]))
+            for limit in _LIMITS
+        ),
+        notes=tuple(_notes(flights, 1 - _open_share(span, unjudged) if unjudged else None)),
+        unjudged=unjudged,
     )
 
 
-def _notes(flights: Sequence[Flight], unjudged: int) -> Iterator[str]:
+def _rounded(pc: Floats) -> tuple[float, ...]:
+    return tuple(float(f"{each:.4g}") for each in pc.tolist())
+
+
+def _unjudged_liftoffs(
+    window: Interval, bodies: Sequence[Body], flights: Sequence[Flight], risks: Sequence[FlightRisk]
+) -> tuple[Interval, ...]:
+    """Return the lift-offs with an encounter that is left out, or a body with no covariance."""
+    valid = {body.name: body.valid or window for body in bodies}
+    spans = [valid[flight.members[0]] for flight in flights if not flight.covariance]
+    spans += [span for risk in risks for span in clip(risk.unjudged_s, valid[risk.body])]
+    return merge(clip(spans, window))
+
+
+def _notes(flights: Sequence[Flight], unjudged_share: float | None) -> Iterator[str]:
     yield (
         "Each encounter is the 2-D Gaussian integral at its closest approach. An object's "
         "covariance is its ephemeris's own, or else the rule set's model. Exempt and unscreened "
@@ -97,53 +115,34 @@ def _notes(flights: Sequence[Flight], unjudged: int) -> Iterator[str]:
         by_origin[str(flight.covariance or "none given, so not counted")].append(flight.name)
     for origin, names in by_origin.items():
         yield f"Covariance of {', '.join(names)}: {origin}."
-    if unjudged:
+    if unjudged_share is not None:
+        share = f"{unjudged_share:.1%}" if unjudged_share >= 0.001 else "under 0.1%"
         yield (
-            f"Encounters that the 2-D method cannot judge at some lift-offs: {unjudged:,}. They "
-            "are slow, cut off by the trajectory's ends or without a usable covariance. The "
-            "curve leaves them out there, and distance decides."
+            f"In {share} of the window the curve leaves out encounters that probability cannot "
+            "judge, such as those cut off by a table's end or without a usable covariance. The "
+            "risk there may be higher, so none of those lift-offs is ranked as lowest-risk, or "
+            "counted as left open by a limit."
         )
 
 
-def _liftoffs(analysis: Analysis, encounters: list[EncounterRisk]) -> Floats:
-    """Return even steps, every opening's middle, and the shape of the highest peaks."""
-    points = [np.linspace(*analysis.window.span, _EVEN_POINTS)]
-    points.append(np.array([sum(opening) / 2 for opening in analysis.openings]))
-    for encounter in sorted(encounters, key=lambda e: -e.log_pc.max())[:_MOST_PEAKS]:
-        at = encounter.liftoff_s
-        points += [np.linspace(at[0], at[-1], _POINTS_PER_PEAK), at[[encounter.log_pc.argmax()]]]
-    return np.unique(np.concatenate(points).clip(*analysis.window.span))
-
-
 def _safest(
-    analysis: Analysis, liftoff_s: Floats, cumulative: Floats
-) -> tuple[tuple[float, float], ...]:
-    """Return open lift-offs by risk, then by distance from any blackout or risk."""
-    closed = np.searchsorted([b.start_s for b in analysis.blackouts], liftoff_s, side="right")
-    closed -= np.searchsorted([b.end_s for b in analysis.blackouts], liftoff_s)
-    free: Mask = closed == 0
-    edges = np.union1d(
-        np.ravel(analysis.blackouts), [*analysis.window.span, *liftoff_s[cumulative > 0]]
-    )
+    window: Interval, barred: Sequence[Interval], liftoff_s: Floats, cumulative: Floats
+) -> list[int]:
+    """Return the places of lift-offs not `barred`: by risk, then by distance from those or risk."""
+    within = np.searchsorted([each.start_s for each in barred], liftoff_s, side="right")
+    within -= np.searchsorted([each.end_s for each in barred], liftoff_s)
+    free: Mask = within == 0
+    edges = np.union1d(np.ravel(barred), [*window, *liftoff_s[cumulative > 0]])
     after = np.searchsorted(edges, liftoff_s).clip(1, len(edges) - 1)
     room_s = np.minimum(liftoff_s - edges[after - 1], edges[after] - liftoff_s)
-    ranked, chosen = np.lexsort((-room_s, cumulative)), list[tuple[float, float]]()
+    ranked, chosen = np.lexsort((-room_s, cumulative)), list[int]()
     while len(chosen) < _SAFEST and free.any():
-        k = ranked[free[ranked]][0]
-        chosen.append((float(liftoff_s[k]), float(cumulative[k])))
-        free &= np.abs(liftoff_s - liftoff_s[k]) > _APART * analysis.window.duration_s
-    return tuple(chosen)
+        chosen.append(ranked[free[ranked].argmax()])
+        free &= np.abs(liftoff_s - liftoff_s[chosen[-1]]) > _APART * window.duration_s
+    return chosen
 
 
-def _open_share(
-    analysis: Analysis, encounters: list[EncounterRisk], valid: dict[str, Interval], limit: float
-) -> float:
-    """Return what this limit on single encounters would leave open, were it the only rule."""
-    closed: list[tuple[float, float]] = [*analysis.uncovered]
-    for body, at, log_pc, _ in encounters:
-        excess = log_pc - np.log(limit)
-        if excess.max() >= 0:
-            closed += clip(spans_not_below_zero(at, excess).tolist(), valid[body])
-    window = analysis.window
-    openings = complement(closed, window.span)
+def _open_share(window: Interval, closed: Iterable[Interval]) -> float:
+    """Return the share of the window that these spans leave."""
+    openings = complement(closed, window)
     return total_s(openings) / window.duration_s if window.duration_s else float(bool(openings))
