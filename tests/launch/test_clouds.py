@@ -101,8 +101,10 @@ def test_a_cloud_closes_what_its_payloads_do_one_by_one(name):
         assert row.min_range_km <= min(c.min_range_km for c in own) + 1e-4
         assert (row.max_pc or 0) == pytest.approx(likeliest, rel=0.01)
     if together.risk:
-        at_s, risk = np.array(apart.risk.liftoff_s), np.array(apart.risk.cumulative_pc)
-        ours = np.interp(at_s, together.risk.liftoff_s, together.risk.cumulative_pc)
+        at_s = np.linspace(*WINDOW.span, 8001)
+        ours, risk = (
+            np.interp(at_s, a.risk.liftoff_s, a.risk.cumulative_pc) for a in (together, apart)
+        )
         ratio = ours[risk > 1e-8] / risk[risk > 1e-8]
         assert len(ratio) > 300
         assert np.abs(ratio - 1).max() < 0.05
