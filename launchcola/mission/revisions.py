@@ -18,9 +18,16 @@ def revised(results: Sequence[Result], before: Sequence[Result]) -> tuple[Result
     """Return the results as the revision that follows `before`, which is 1 if it has no number."""
     number, before = (before[0].revision or 1) + 1, [_bare(result) for result in before]
     places = range(len(results)) if len(results) == len(before) else [None] * len(results)
+    earlier = [_counterpart(*pair, before) for pair in zip(results, places, strict=True)]
+    dropped = [
+        old.analysis.window.name or old.analysis.window.open.iso()
+        for old in before
+        if not any(old is each for each in earlier)
+    ]
+    notes = [f"windows dropped: {', '.join(dropped)}"] * bool(dropped)
     return tuple(
-        replace(result, revision=number, changes=_changes(_bare(result), before, place))
-        for result, place in zip(results, places, strict=True)
+        replace(result, revision=number, changes=_changes(_bare(result), old, before, notes))
+        for result, old in zip(results, earlier, strict=True)
     )
 
 
@@ -39,13 +46,15 @@ def _bare(result: Result) -> Result:
     return replace(result, analysis=replace(result.analysis, conjunctions=()))
 
 
-def _changes(result: Result, before: Sequence[Result], place: int | None) -> RevisionChanges:
+def _changes(
+    result: Result, earlier: Result | None, before: Sequence[Result], notes: Sequence[str]
+) -> RevisionChanges:
     window, found = result.analysis.window, compare(before, result)
 
     def in_window(spans: Sequence[LiftoffInterval]) -> tuple[Interval, ...]:
         return tuple(Interval(span.start - window.open, span.end - window.open) for span in spans)
 
-    earlier, target = _counterpart(result, before, place), None
+    target = None
     if earlier and earlier.t0_s is not None:
         target = earlier.analysis.window.open + earlier.t0_s
     elif result.t0_s is not None and earlier and overlap(earlier.analysis.window, window):
@@ -59,11 +68,12 @@ def _changes(result: Result, before: Sequence[Result], place: int | None) -> Rev
         newly_closed=in_window(found.newly_closed),
         newly_open=in_window(found.newly_open),
         no_longer_cleared=in_window(found.no_longer_cleared),
-        differences=(*found.differences, *(_findings_changed(earlier, result) if earlier else ())),
+        differences=(*notes, *found.differences),
+        findings=tuple(_findings_changed(earlier, result)) if earlier else (),
     )
 
 
-def _counterpart(result: Result, before: Sequence[Result], place: int | None) -> Result | None:
+def _counterpart(result: Result, place: int | None, before: Sequence[Result]) -> Result | None:
     """Return the earlier window of the same name, or else of the same time, or else place."""
     window = result.analysis.window
     alike = [each for each in before if window.name and each.analysis.window.name == window.name]
@@ -83,7 +93,7 @@ def _findings_changed(earlier: Result, result: Result) -> list[str]:
         for side in (earlier, result)
     )
     return [
-        f"findings {fate}: {', '.join(only)}"
+        f"{fate}: {', '.join(only)}"
         for fate, ours, theirs in (("new", new, old), ("gone", old, new))
         if (only := [name for name in ours if name not in theirs])
     ]

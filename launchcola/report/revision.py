@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from launchcola.numerics.intervals import Interval, total_s
 from launchcola.report.clock import Clock
 from launchcola.report.plain import counted, first_few, length_text, moment, printable
+from launchcola.report.summary import window_name
 from launchcola.results.decision import decide
 from launchcola.results.result import Result, RevisionChanges
 
@@ -31,7 +32,7 @@ def changes_title(result: Result) -> str:
 
 
 def window_changes(result: Result, campaign: Sequence[Result] = ()) -> list[str]:
-    """Return sentences on what became of a window's T-0 and of its open time."""
+    """Return sentences on what became of a window's T-0, its open time and its findings."""
     if (changes := result.changes) is None:
         return ["That revision could not be read, so nothing is compared."] * bool(
             changes_title(result)
@@ -39,17 +40,18 @@ def window_changes(result: Result, campaign: Sequence[Result] = ()) -> list[str]
     window, lines = result.analysis.window, [_target_text(result, changes, campaign or [result])]
     if (old := changes.window) is None:
         lines.append("This window is new.")
-    elif (old.open, old.close) != (window.open, window.close):
+    elif _has_moved(result):
         lines.append(f"The window was {moment(old.open)} to {moment(old.close)} UTC.")
     if not changes.compared:
         lines.append("No lift-off time is in both revisions.")
     elif window.duration_s:
-        lines.append(_time_text(result, changes))
+        lines += _time_lines(result, changes)
+    lines += [f"Findings {printable('; '.join(changes.findings))}."] * bool(changes.findings)
     return [line for line in lines if line]
 
 
 def input_changes(results: Sequence[Result]) -> list[str]:
-    """Return a sentence on the inputs, settings and findings that differ, if any were compared."""
+    """Return a sentence on the inputs and settings that differ, if any were compared."""
     compared = [result.changes for result in results if result.changes]
     texts = list(dict.fromkeys(printable(text) for each in compared for text in each.differences))
     if not texts:
@@ -59,20 +61,54 @@ def input_changes(results: Sequence[Result]) -> list[str]:
     return [f"Differences: {'; '.join(texts[:_MOST_DIFFERENCES])}{rest}."]
 
 
-def brief_changes(result: Result, campaign: Sequence[Result]) -> str:
-    """Return a window's changes for a narrow column."""
-    if (changes := result.changes) is None:
+def campaign_changes(results: Sequence[Result], campaign: Sequence[Result] = ()) -> list[str]:
+    """Return what became of each T-0 that is not as it was, then of all these windows' time."""
+    campaign = campaign or results
+    if not any(result.changes for result in results):
+        return window_changes(results[0])
+    flips: dict[str, list[str]] = {}
+    for result in results:
+        if flip := _flip(result, campaign):
+            flips.setdefault(flip, []).append(window_name(result))
+    lines = [f"{', '.join(names)}: {flip}." for flip, names in flips.items()]
+    lines = lines or ["No T-0 has a new verdict."] * any(r.t0_s is not None for r in results)
+    return [*lines, f"In all: {_totals(results)}."]
+
+
+def brief_changes(results: Sequence[Result], campaign: Sequence[Result]) -> str:
+    """Return these windows' changes in one line, or nothing if none were worked out."""
+    if not any(result.changes for result in results):
         return ""
-    parts = []
-    if changes.verdict and _verdict(result, campaign) not in ("", changes.verdict):
-        parts.append(f"T-0 was {changes.verdict}")
-    for words, spans in (
-        ("not cleared", changes.no_longer_cleared),
-        ("closed", changes.newly_closed),
-        ("opened", changes.newly_open),
-    ):
-        parts += [f"{_length(spans)} {words}"] * bool(spans)
-    return ", ".join([*parts, *["new times"] * (not changes.compared)]) or "none"
+    flips = [flip for result in results if (flip := _flip(result, campaign))]
+    flips = [f"{len(flips)} T-0s have new verdicts"] if len(flips) > 1 else flips
+    return f"Since the one before: {'; '.join([*flips, _totals(results)])}."
+
+
+def _totals(results: Sequence[Result]) -> str:
+    every = [result.changes for result in results if result.changes]
+    parts = [
+        f"{_length(spans)} {words}"
+        for words, spans in (
+            ("no longer cleared", [span for each in every for span in each.no_longer_cleared]),
+            ("newly closed", [span for each in every for span in each.newly_closed]),
+            ("newly open", [span for each in every for span in each.newly_open]),
+        )
+        if spans
+    ]
+    moved = sum(_has_moved(result) for result in results)
+    parts += [f"{counted(moved, 'window')} new or moved"] * bool(moved)
+    return ", ".join(parts) or "no time newly closed or open"
+
+
+def _has_moved(result: Result) -> bool:
+    old, window = result.changes and result.changes.window, result.analysis.window
+    return not old or (old.open, old.close) != (window.open, window.close)
+
+
+def _flip(result: Result, campaign: Sequence[Result]) -> str:
+    """Return how the verdict on T-0, wherever that now is, has changed: nothing if it has not."""
+    was, now = result.changes and result.changes.verdict, _verdict(result, campaign)
+    return f"T-0 WAS {was} AND IS NOW {now}" if was and now and was != now else ""
 
 
 def _verdict(result: Result, campaign: Sequence[Result]) -> str:
@@ -84,18 +120,15 @@ def _verdict(result: Result, campaign: Sequence[Result]) -> str:
 def _target_text(result: Result, changes: RevisionChanges, campaign: Sequence[Result]) -> str:
     if changes.target is None:
         return ""
-    verdict = _verdict(result, campaign)
     if (
         result.t0_s is None
         or abs(changes.target - result.analysis.window.open - result.t0_s) > 1e-6
     ):
         return f"T-0 was {moment(changes.target)} UTC, which was {changes.verdict}."
-    if verdict == changes.verdict:
-        return f"T-0 is still {verdict}."
-    return f"T-0 WAS {changes.verdict} AND IS NOW {verdict}."
+    return f"{_flip(result, campaign) or f'T-0 is still {changes.verdict}'}."
 
 
-def _time_text(result: Result, changes: RevisionChanges) -> str:
+def _time_lines(result: Result, changes: RevisionChanges) -> list[str]:
     parts = [f"No longer cleared: {_length(changes.no_longer_cleared)}."] * bool(
         changes.no_longer_cleared
     )
@@ -110,7 +143,7 @@ def _time_text(result: Result, changes: RevisionChanges) -> str:
     opened = "none"
     if changes.newly_open:
         opened = f"{_length(changes.newly_open)} in {counted(len(changes.newly_open), 'span')}"
-    return " ".join([*parts, f"Newly closed: {closed}. Newly open: {opened}."])
+    return [*parts, f"Newly closed: {closed}.", f"Newly open: {opened}."]
 
 
 def _length(spans: Sequence[Interval]) -> str:

@@ -78,7 +78,7 @@ def catalog_text(result: Result) -> str:
     return f"{text}; coverage: {printable(catalog.coverage)}" if catalog.coverage else text
 
 
-def _sources_text(result: Result) -> str:
+def sources_text(result: Result) -> str:
     """Return the kinds of data that the conjunctions rest on, with a count if there are several."""
     counts = Counter(printable(each.source) for each in result.analysis.conjunctions if each.source)
     if list(counts.values()) == [len(result.analysis.conjunctions)]:
@@ -97,28 +97,32 @@ def _rule_lines(result: Result) -> list[str]:
     return lines if named else [printable(result.rules), *lines]
 
 
+def window_rows(result: Result) -> list[tuple[str, str]]:
+    """Return the labelled rows with which `facts` begin: the window in UTC and any local time."""
+    name = printable(result.analysis.window.name)
+    rows = [("Window", f"{name}: " * bool(name) + window_text(result))]
+    return [*rows, ("Local time", _local_window_text(result))] if result.timezone else rows
+
+
 def facts(result: Result, brief: bool = False) -> list[tuple[str, str]]:
     """Return labelled rows that say what was analysed. One with no label continues the last.
 
     `brief` names the rule set without its rules, and only counts the bodies if they are many.
     """
-    window = result.analysis.window
     rules = [printable(result.rules)] if brief else _rule_lines(result)
     bodies = printable(", ".join(dict.fromkeys(payloads.group_names(result).values())))
     if brief and len(bodies) > 90:
         bodies = f"{len(result.bodies)} in all"
     flight = payloads.flight_text(result, 2) if brief else payloads.flight_text(result)
-    rows = [("Window", f"{printable(window.name)}: " * bool(window.name) + window_text(result))]
-    if result.timezone:
-        rows.append(("Local time", _local_window_text(result)))
-    rows += [
+    rows = [
+        *window_rows(result),
         ("Site", printable(result.site)),
         ("Bodies" if len(result.bodies) > 1 else "Body", bodies),
         ("Flight", flight),
         *payloads.carrier_start_rows(result),
         *(("" if at else "Rules", line) for at, line in enumerate(rules)),
         ("Catalogue", catalog_text(result)),
-        ("Sources", _sources_text(result)),
+        ("Sources", sources_text(result)),
         ("Range's list", whose.comparison_text(result.analysis)),
     ]
     return [row for row in rows if row[1]]
@@ -133,10 +137,11 @@ def headline(schedule: Schedule) -> str:
     qualifier = findings_text.qualifier(result.analysis.findings)
     if result.strict and "caution: " in qualifier:
         qualifier = f"in strict mode {qualifier}"
-    return f"{_closed_text(schedule)} {qualifier}".rstrip() + "."
+    return f"{closed_text(schedule)} {qualifier}".rstrip() + "."
 
 
-def _closed_text(schedule: Schedule) -> str:
+def closed_text(schedule: Schedule) -> str:
+    """Return the `headline` without its findings, for a place that has them already."""
     result, analysis = schedule.result, schedule.analysis
     if schedule.why_not_cleared:
         return "No lift-off can be cleared from this result"
@@ -164,16 +169,16 @@ def closed_percent(result: Result) -> str:
 
 def findings(results: Sequence[Result]) -> list[str]:
     """Return the blocking findings, waivers and cautions. Every output has them by the answer."""
-    lines = _by_window(results, lambda each: findings_text.finding_lines(each.analysis.findings))
+    lines = by_window(results, lambda each: findings_text.finding_lines(each.analysis.findings))
     return sorted(lines, key=lambda line: "BLOCKING " not in line)
 
 
 def cautions(results: Sequence[Result]) -> list[str]:
     """Return whatever else must be known before trusting an opening. Every output shows these."""
-    return _by_window(results, _cautions)
+    return by_window(results, _cautions)
 
 
-def _by_window(results: Sequence[Result], texts_of: Callable[[Result], list[str]]) -> list[str]:
+def by_window(results: Sequence[Result], texts_of: Callable[[Result], list[str]]) -> list[str]:
     """Return what is true of every window once, then the rest after their windows' names."""
     each = [texts_of(result) for result in results]
     shared = [text for text in each[0] if all(text in others for others in each)]
@@ -210,9 +215,14 @@ def unscreened_summary(
     return lines + [f"{rest:,} for other reasons"] * bool(rest)
 
 
+def without_figures(text: str) -> str:
+    """Return a text with `...` for each of its numbers and times."""
+    return _FIGURES.sub("...", printable(text))
+
+
 def reason_gist(reason: str) -> str:
     """Return a reason without the times, lines and speeds that make each one unique."""
-    reason = _FIGURES.sub("...", printable(reason))
+    reason = without_figures(reason)
     return re.sub(r",? (between|from|after|before|at) \.\.\..*", " (part of the span)", reason)
 
 

@@ -1,7 +1,7 @@
 """The tables that the screen, the e-mail text and the PDF share, as cells of text."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 from launchcola.catalog.unscreened import Unscreened
@@ -99,6 +99,15 @@ def opening_table(schedule: Schedule, openings: Sequence[Opening]) -> TextTable:
     return with_chances(span_table(schedule, openings), schedule, openings)
 
 
+def short_opening_table(schedule: Schedule, openings: Sequence[Opening]) -> TextTable:
+    """Return a row for each opening, narrow enough to set several side by side."""
+    clock = schedule.clock
+    rows = [(clock.utc(start), clock.utc(end), clock.length(start, end)) for start, end in openings]
+    table = with_chances(TextTable(("From", "To", "s"), "<<>", rows), schedule, openings)
+    header = ("From", "To", "s", "Best", "Holds")[: len(table.header)]
+    return replace(table, header=header, sides="<<>>>"[: len(header)])
+
+
 def with_chances(table: TextTable, schedule: Schedule, openings: Sequence[Opening]) -> TextTable:
     """Return a table of openings with each one's best lift-off and its chance, if those exist."""
     if not schedule.has_outlook:
@@ -174,13 +183,14 @@ def risk_tables(result: Result, most_liftoffs: int = 10) -> dict[str, TextTable]
     }
 
 
-def campaign_table(schedules: Sequence[Schedule]) -> TextTable:
-    """Return a row for each window."""
+def campaign_table(schedules: Sequence[Schedule], times: bool = False) -> TextTable:
+    """Return a row for each window. With `times`, its target and its best lift-off are given."""
     rows = []
     for schedule in schedules:
         result, window = schedule.result, schedule.analysis.window
         longest = [(end - start) / NS for start, end in schedule.longest_openings(1)]
         target = target_verdict(schedule)
+        verdict = target.brief if target else ""
         rows.append(
             (
                 summary.window_name(result),
@@ -188,12 +198,16 @@ def campaign_table(schedules: Sequence[Schedule]) -> TextTable:
                 length_text(window.duration_s),
                 "unknown" if schedule.why_not_cleared else summary.closed_percent(result),
                 length_text(longest[0]) if longest else "none",
-                target.brief if target else "",
+                f"{target.when[11:-4]} {verdict}" if target and times else verdict,
             )
         )
     header = ("Window", "Opens UTC", "Length", "Closed", "Longest opening", "Target")
     table = TextTable(header, "<<>>><", rows, loose=0)
     if not any(schedule.has_outlook for schedule in schedules):
         return table
-    bests = [chance_text(s.likeliest.hold) if s.likeliest else "" for s in schedules]
+    bests = [
+        f"{chance_text(best.hold)}{f' at {each.clock.utc(best.instant)}' * times}" if best else ""
+        for each in schedules
+        for best in [each.likeliest]
+    ]
     return table.with_column("Best chance", bests, ">")

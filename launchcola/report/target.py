@@ -15,21 +15,20 @@ from launchcola.results.result import Result
 
 @dataclass(frozen=True)
 class TargetVerdict:
-    """The target lift-off's verdict, the findings that qualify it, and its sentences."""
+    """The target lift-off's verdict, the findings that qualify it, and its sentences.
+
+    `alternatives` are the last of the `lines`, which recommend other lift-offs.
+    """
 
     verdict: Verdict
     when: str
     lines: tuple[str, ...]
     qualifier: str
+    alternatives: tuple[str, ...] = ()
 
     @property
     def heading(self) -> str:
         return f"Target T-0 {self.when}: {self.verdict} {self.qualifier}".rstrip()
-
-    @property
-    def grounds(self) -> list[str]:
-        """What goes under a heading that has no room for the qualifier."""
-        return [*filter(None, [self.qualifier]), *self.lines]
 
     @property
     def brief(self) -> str:
@@ -59,6 +58,7 @@ def target_verdict(schedule: Schedule) -> TargetVerdict | None:
         lines.append(f"Chance to hold: {chance_text(decision.hold)}.")
     if decision.result and (risk := _risk_at(result, result.target_s)):
         lines.append(f"At the target: {risk}.")
+    grounds = len(lines)
     advice = recommend(result, result.target_s, resolution_s=schedule.resolution_s)
     choices = [("Nearest open lift-off", advice.nearest_s, advice.nearest_margin_s)]
     choices = choices * (not advice.target_open)
@@ -77,7 +77,11 @@ def target_verdict(schedule: Schedule) -> TargetVerdict | None:
                 f" margin {_margin(margin_s)}{chance}{', ' * bool(risk)}{risk})."
             )
     return TargetVerdict(
-        decision.verdict, f"{moment(decision.when)} UTC", tuple(lines), qualifier(decision.findings)
+        decision.verdict,
+        f"{moment(decision.when)} UTC",
+        tuple(lines),
+        qualifier(decision.findings),
+        tuple(lines[grounds:]),
     )
 
 

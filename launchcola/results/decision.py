@@ -13,7 +13,7 @@ from launchcola.findings.codes import Level
 from launchcola.findings.model import Finding, codes_of, notable
 from launchcola.launch.analysis import Analysis, Conjunction
 from launchcola.numerics.intervals import Interval, clip
-from launchcola.results.consistency import conjunctions_closing, inconsistency
+from launchcola.results.consistency import conjunctions_closing
 from launchcola.results.holding import likeliest_step
 from launchcola.results.result import Result, as_results, check_resolution
 from launchcola.units import takes_quantities
@@ -169,8 +169,7 @@ def recommend(
 
 
 def _why_damaged(result: Result) -> str | None:
-    fault = inconsistency(result.analysis, result.valid)
-    return fault and f"The result is damaged: {fault}."
+    return result.contradiction and f"The result is damaged: {result.contradiction}."
 
 
 def _why_blocked(result: Result) -> str | None:

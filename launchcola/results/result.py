@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, cast, get_args
 
 from launchcola.catalog.health.record import CatalogRecord
@@ -13,6 +14,7 @@ from launchcola.files.reading import InputRecord
 from launchcola.launch.analysis import Analysis, Conjunction
 from launchcola.launch.window import Window
 from launchcola.numerics.intervals import Interval
+from launchcola.results.consistency import inconsistency
 from launchcola.results.serialization import encode
 from launchcola.version import __version__
 
@@ -84,7 +86,8 @@ class RevisionChanges:
 
     `window` is what this window was, if it was there, `target` its T-0 and `verdict` the answer for
     that. The spans are in seconds after the present window opens, and lie within `compared`, which
-    both revisions analysed. `differences` name the inputs, settings and findings that differ.
+    both revisions analysed. `differences` name the inputs and settings that differ, and `findings`
+    those that are new or gone.
     """
 
     issued: Epoch | None = None
@@ -96,6 +99,7 @@ class RevisionChanges:
     newly_open: tuple[Interval, ...] = ()
     no_longer_cleared: tuple[Interval, ...] = ()
     differences: tuple[str, ...] = ()
+    findings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -138,6 +142,11 @@ class Result(AuditRecord):
     revision: int | None = None
     changes: RevisionChanges | None = None
     paper: Paper = "a4"
+
+    @cached_property
+    def contradiction(self) -> str | None:
+        """How the analysis disagrees with itself, if it does. Every decision asks."""
+        return inconsistency(self.analysis, self.valid)
 
     @property
     def t0_s(self) -> float | None:

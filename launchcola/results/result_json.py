@@ -15,7 +15,6 @@ from launchcola.earth.time import Epoch
 from launchcola.errors import InputError, LaunchColaError
 from launchcola.files.reading import Source
 from launchcola.launch.analysis import Analysis, Conjunction
-from launchcola.results.consistency import inconsistency
 from launchcola.results.result import Result
 from launchcola.results.serialization import MalformedRecord, decode, encode
 
@@ -78,7 +77,7 @@ def to_text(results: Sequence[Result], snapshot_sha256: str) -> str:
     first, *further = map(_window_fields, results)
     content = {**first, "snapshot_sha256": snapshot_sha256, "further_windows": further}
     text = "".join(json_pieces("blackout", content))
-    if any(inconsistency(result.analysis, result.valid) for result in results):
+    if any(result.contradiction for result in results):
         return text
     body = text.removesuffix("\n}\n")
     return body + _seal(body.encode("ascii")).decode("ascii")

@@ -14,7 +14,6 @@ from launchcola.earth.time import Epoch
 from launchcola.errors import InputError
 from launchcola.files.reading import Source, StrPath, read_source
 from launchcola.files.writing import atomic_file, write_text
-from launchcola.results.consistency import inconsistency
 from launchcola.results.directory import (
     RESULT_FILE,
     check_replaceable,
@@ -145,7 +144,7 @@ def check_reports_belong(results: Sequence[Result], directory: Path) -> None:
 def _consistent(source: Source) -> tuple[Result, ...]:
     results = from_source(source).results
     for result in results:
-        if fault := inconsistency(result.analysis, result.valid):
+        if fault := result.contradiction:
             raise damaged(source, fault)
     return results
 

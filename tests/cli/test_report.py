@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from pypdf import PdfReader
 
 from launchcola.mission.running import run_mission
 from launchcola.results.directory import is_report, is_snapshot
-from launchcola.results.store import save_results
+from launchcola.results.store import load_results, save_results
+from tests.mission.small_files import MISSION, write_mission
 from tests.report.flown import analysed, closest, inputs
 
 
@@ -95,3 +97,18 @@ def test_bad_input_gets_one_message_and_writes_nothing(cli, stored, arguments, c
 def test_a_directory_with_no_result_is_refused(cli, tmp_path):
     status, _, error = cli("report", tmp_path)
     assert (status, "no finished result" in error) == (2, True)
+
+
+def test_the_paper_comes_from_the_mission_or_a_flag_and_is_remembered(cli, tmp_path):
+    mission = write_mission(tmp_path, 'paper = "Letter"\n' + MISSION.replace("10m", "5m"))
+
+    def width_pt(*command, out):
+        assert cli(*command, "--formats", "pdf", "--out", tmp_path / out)[0] == 0
+        return round(PdfReader(tmp_path / out / "sheet.pdf").pages[0].mediabox.width)
+
+    assert width_pt("run", mission, out="a") == 612
+    assert width_pt("report", tmp_path / "a", "--paper", "A4", out="b") == 595
+    assert cli("rerun", tmp_path / "a", "--formats", "json", "--out", tmp_path / "c")[0] == 0
+    assert load_results(tmp_path / "c")[0].paper == "letter"
+    status, _, error = cli("run", mission, "--paper", "legal")
+    assert status == 2 and "--paper" in error and "a4 or letter" in error

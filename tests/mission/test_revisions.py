@@ -86,9 +86,12 @@ def test_the_changes_say_what_became_of_the_target_and_of_the_open_time():
     found = after(row(15.0, 20.0), row(99.5, 102.25))
     assert window_changes(found) == [
         "T-0 WAS GO AND IS NOW NO-GO.",
-        "Newly closed: 2.75 s (14:01:39 to 14:01:43). Newly open: 5 s in 1 span.",
+        "Newly closed: 2.75 s (14:01:39 to 14:01:43).",
+        "Newly open: 5 s in 1 span.",
     ]
-    assert brief_changes(found, [found]) == "T-0 was GO, 2.75 s closed, 5 s opened"
+    assert brief_changes([found], [found]).endswith(
+        "NOW NO-GO; 2.75 s newly closed, 5 s newly open."
+    )
     assert input_changes([found]) == ["The inputs and settings are the same."]
 
 
@@ -96,9 +99,11 @@ def test_a_newly_blocked_window_opens_nothing():
     found = after(findings=(STALE,))
     assert window_changes(found) == [
         "T-0 WAS GO AND IS NOW CANNOT SAY.",
-        "No longer cleared: 29 min 50 s. Newly closed: none. Newly open: none.",
+        "No longer cleared: 29 min 50 s.",
+        "Newly closed: none.",
+        "Newly open: none.",
+        "Findings new: catalog-stale (blocking).",
     ]
-    assert input_changes([found]) == ["Differences: findings new: catalog-stale (blocking)."]
 
 
 def test_a_window_that_has_slipped_a_day_is_not_called_unchanged():
@@ -112,5 +117,6 @@ def test_a_window_that_has_slipped_a_day_is_not_called_unchanged():
 def test_a_window_added_to_a_campaign_is_new():
     added = result(open="2026-03-02T14:00:00Z", window_name="backup")
     kept, new = revised([BEFORE, added], [replace(BEFORE, revision=6)])
-    assert (kept.revision, new.revision, brief_changes(kept, [kept])) == (7, 7, "none")
+    assert (kept.revision, new.revision, window_changes(kept)[0]) == (7, 7, "T-0 is still GO.")
     assert window_changes(new)[0] == "This window is new."
+    assert "windows dropped: backup" in input_changes(revised([kept], [kept, new]))[0]

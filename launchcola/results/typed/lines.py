@@ -91,7 +91,7 @@ class ListReader:
             )
 
     def _read_our_sheet(self, lines: Sequence[str]) -> None:
-        """Read the tables headed CLOSURES in a closures.txt."""
+        """Read the tables headed BLACKOUTS, or in earlier releases CLOSURES, in a closures.txt."""
         inside, self.zones = False, {"UTC"}
         for number, line in enumerate(lines, 1):
             if re.match(r"Window  .*\d UTC|Window  .*\d{4}-", line):
@@ -103,7 +103,7 @@ class ListReader:
                 if len(times) != 2:
                     raise InputError("this is not a closure's start and end.", line=number)
                 self.rows.append(Row(number, times[0], times[1], day=self._day, exact=True))
-            inside = line == "CLOSURES" or (inside and bool(line))
+            inside = bool(re.fullmatch(r"CLOSURES|BLACKOUTS \([\d,]+\)", line) or (inside and line))
 
     def _read_line(self, number: int, line: str) -> None:
         text = MAIL_DATE.sub("Sent:", with_colons(plain_text(line)))
