@@ -1,9 +1,9 @@
 """How well the fit of element-set errors holds, on its own days and on others."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
+from yardstick import SHARED
 
 from launchcola.catalog.model import epochs_mjd, semi_major_km
 from launchcola.catalog.reading import read_catalog
@@ -16,7 +16,7 @@ from launchcola.risk.calibration.measured import MeasuredErrors
 from launchcola.risk.calibration.samples import ErrorSamples, measure_errors
 from launchcola.risk.probability.object_errors import CatalogUncertainty, ErrorModel
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+DATA = SHARED / "data"
 MJD = 61250
 
 
