@@ -59,14 +59,14 @@ def read_object_ephemeris(
     try:
         table = read_ephemeris(file, options)
     except InputError as error:
-        remedy = _reworded(error.remedy) + _where(error.remedy, number)
+        remedy = reworded(error.remedy) + _where(error.remedy, number)
         raise InputError(
-            _reworded(error.cause), remedy, source=error.source, line=error.line
+            reworded(error.cause), remedy, source=error.source, line=error.line
         ) from None
     return replace(
         table,
-        notes=tuple(map(_reworded, table.notes)),
-        warnings=tuple(_reworded(text) + _where(text, number) for text in table.warnings),
+        notes=tuple(map(reworded, table.notes)),
+        warnings=tuple(reworded(text) + _where(text, number) for text in table.warnings),
     )
 
 
@@ -117,7 +117,10 @@ def with_ephemerides(catalog: Catalog, tables: Mapping[int, Ephemeris]) -> Catal
         objects=objects,
         names=(*catalog.names, *(table.name for table in new.values())),
         designators=(*catalog.designators, *[""] * len(new)),
-        ephemerides={n: replace(table, object_id=n) for n, table in tables.items()},
+        ephemerides={
+            **catalog.ephemerides,
+            **{n: replace(t, object_id=n) for n, t in tables.items()},
+        },
         sources=(*catalog.sources, *(table.source for table in tables.values() if table.source)),
         warnings=(*catalog.warnings, *warnings),
     )
@@ -128,8 +131,14 @@ def _unlike_their_elements(catalog: Catalog, tables: Mapping[int, Ephemeris]) ->
     """Yield the objects whose tables start in an orbit that their element sets are nowhere near."""
     for own in catalog.objects[np.isin(catalog.object_ids, list(tables))]:
         number = int(own["object_id"])
-        if unlike_orbits(_osculating_elements(number, tables[number]), own, _LIKE_INCLINATION_RAD):
+        if is_unlike(tables[number], own):
             yield number
+
+
+def is_unlike(table: Ephemeris, elements: NDArray[Any]) -> bool:
+    """Return whether a table starts in an orbit that one element set is nowhere near."""
+    start = _osculating_elements(int(elements["object_id"]), table)
+    return bool(unlike_orbits(start, elements, _LIKE_INCLINATION_RAD).any())
 
 
 def _osculating_elements(number: int, table: Ephemeris) -> NDArray[Any]:
@@ -165,7 +174,8 @@ def _checked_number(number: object) -> int:
     return int(number)
 
 
-def _reworded(text: str) -> str:
+def reworded(text: str) -> str:
+    """Return a reader's message with the flags that reach an object's ephemeris."""
     return _FLAG.sub(lambda found: ephemeris_flag(_FIELDS[found[0]]), text)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from launchcola.catalog.folders.record import FolderRecord
 from launchcola.catalog.health.record import EPHEMERIS, GENERAL, SUPPLEMENTAL
 from launchcola.catalog.unscreened import Unscreened
 from launchcola.earth.constants import MU_KM3_S2
@@ -100,6 +101,7 @@ class Catalog:
     with several, `timed_sets` has them all, and an analysis takes those that serve in its span.
     `without_elements` is what a SATCAT has in Earth orbit and the files do not have at all.
     `displaced_sets` has the newest general set of each object that has supplemental ones too.
+    `folders` says what was read from folders of ephemerides.
     """
 
     objects: NDArray[Any]
@@ -114,6 +116,7 @@ class Catalog:
     timed_sets: NDArray[Any] = field(default_factory=lambda: NO_SETS)
     without_elements: tuple[Unscreened, ...] = ()
     displaced_sets: NDArray[Any] = field(default_factory=lambda: NO_SETS)
+    folders: FolderRecord | None = None
 
     def __post_init__(self) -> None:
         if not len(self.objects) == len(self.names) == len(self.designators):
@@ -131,6 +134,12 @@ class Catalog:
     def follows_ephemeris(self) -> Mask:
         """Whether each object has an ephemeris, which displaces its elements."""
         return np.isin(self.object_ids, list(self.ephemerides))
+
+    @property
+    def given_ephemerides(self) -> dict[int, Ephemeris]:
+        """The ephemerides that were given one by one, and not in a folder."""
+        found = set(self.folders.tabulated if self.folders else ())
+        return {number: table for number, table in self.ephemerides.items() if number not in found}
 
     def source_of(self, index: int) -> str:
         """Return in words what the place of the object at an index rests on."""

@@ -1,7 +1,10 @@
 """Read catalogue files, in whichever formats their contents show, into one catalogue."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
 
 from launchcola.catalog.classification import classified
 from launchcola.catalog.ephemerides import (
@@ -10,11 +13,13 @@ from launchcola.catalog.ephemerides import (
     read_object_ephemeris,
     with_ephemerides,
 )
+from launchcola.catalog.folders.record import AROUND_S, Needs
 from launchcola.catalog.formats.entries import Entries
 from launchcola.catalog.formats.omm import read_omm
 from launchcola.catalog.formats.tle import read_tle
 from launchcola.catalog.merging import merge, with_rejections
 from launchcola.catalog.model import Catalog
+from launchcola.earth.time import Epoch
 from launchcola.ephemeris.model import Ephemeris
 from launchcola.ephemeris.options import TrajectoryOptions
 from launchcola.errors import InputError
@@ -30,8 +35,9 @@ _TITLE = re.compile(r"<(?:title|h1)>([^<]{1,200})", re.IGNORECASE)
 def read_catalog(
     *paths: StrPath,
     satcat: StrPath | None = None,
-    ephemerides: Mapping[int, StrPath | Ephemeris] | None = None,
+    ephemerides: Mapping[int, StrPath | Ephemeris] | StrPath | None = None,
     ephemeris_options: Mapping[int, TrajectoryOptions] | None = None,
+    span: tuple[Epoch | datetime | str, Epoch | datetime | str] | None = None,
 ) -> Catalog:
     """Merge files of element sets, with each object once and each set kept for its own time.
 
@@ -40,7 +46,13 @@ def read_catalog(
     `ephemeris_options` says, by the same numbers, how to read the files among `ephemerides`.
     Entries that cannot be read are in the result's `rejected`, and a file with none that can be
     is an InputError.
+
+    `ephemerides` may instead be a folder of operators' files. Only `span` is read of them: from
+    the first lift-off to the end of the last flight, or the span of a screening.
     """
+    if isinstance(ephemerides, str | os.PathLike):
+        catalog = read_catalog(*paths, satcat=satcat, ephemeris_options=ephemeris_options)
+        return _with_folder(catalog, ephemerides, span)
     if not paths and not ephemerides:
         raise InputError("no catalogue was given.", _FORMATS)
     files = []
@@ -57,6 +69,20 @@ def read_catalog(
         catalog = with_ephemerides(catalog, tables)
     catalog = with_rejections(catalog, files)
     return classified(catalog, None if satcat is None else read_source(satcat))
+
+
+def _with_folder(
+    catalog: Catalog, folder: StrPath, span: Sequence[Epoch | datetime | str] | None
+) -> Catalog:
+    from launchcola.catalog.folders.reading import with_folders
+
+    if not (isinstance(span, tuple | list) and len(span) == 2):
+        raise InputError(
+            "a folder of ephemerides needs the hours to read.", "Give span=(start, end)."
+        )
+    start, end = sorted(map(Epoch.of, span))
+    folders = {str(Path(folder).absolute()): TrajectoryOptions()}
+    return with_folders(catalog, folders, Needs(((start, end),), AROUND_S))
 
 
 def read_entries(source: Source) -> Entries:

@@ -9,6 +9,7 @@ from dataclasses import asdict
 
 import numpy as np
 
+from launchcola.catalog.folders.record import FolderRecord
 from launchcola.catalog.model import NO_SETS, OBJECT, Catalog
 from launchcola.catalog.unscreened import Unscreened
 from launchcola.ephemeris import snapshot as tables
@@ -34,6 +35,7 @@ def to_arrays(catalog: Catalog) -> dict[str, np.ndarray]:
         "warnings": catalog.warnings,
         "synthetic": bool(catalog.synthetic),
     }
+    about |= {"folders": catalog.folders.to_dict()} if catalog.folders else {}
     kinds = {"": catalog.objects, _TIMED: catalog.timed_sets}
     kinds |= {_DISPLACED: catalog.displaced_sets} if len(catalog.displaced_sets) else {}
     arrays = {
@@ -80,6 +82,7 @@ def _restored(arrays: Mapping[str, np.ndarray], about: dict) -> Catalog:
         timed_sets=NO_SETS if first_format else _sets(arrays, _TIMED),
         without_elements=tuple(Unscreened(*entry) for entry in about.get("without_elements", ())),
         displaced_sets=_sets(arrays, _DISPLACED) if f"{_DISPLACED}object_id" in arrays else NO_SETS,
+        folders=FolderRecord.from_dict(about["folders"]) if "folders" in about else None,
     )
 
 

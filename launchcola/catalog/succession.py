@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from launchcola.catalog.folders.record import Needs
+from launchcola.catalog.folders.serving import tables_for_span
 from launchcola.catalog.identity import SEGMENT_LABEL
 from launchcola.catalog.model import FACTS, NO_SETS, Catalog, epochs_mjd, object_keys
 from launchcola.earth.constants import DAY_S
@@ -48,6 +50,7 @@ def sets_for_span(catalog: Catalog, start: Epoch, end: Epoch) -> Catalog:
     An object's sets are together, oldest first. One that serves for only part of the span says for
     which. No entry is ever anything but one smooth set, so every bound holds for it.
     """
+    catalog = tables_for_span(catalog, Needs(((start, end),)))
     if not len(catalog.timed_sets):
         return catalog
     first, last = (day + seconds / DAY_S for day, seconds in (start.utc(), end.utc()))

@@ -18,6 +18,11 @@ _ALIASES = {"A.1": "A1", "UTCG": "UTC", "GMT": "UTC", "TDT": "TT", "GPST": "GPS"
 # A.1 is the US Naval Observatory's atomic scale, in which GMAT keeps time.
 _TAI_MINUS_S = {"TAI": 0.0, "GPS": 19.0, "A1": -0.0343817}
 _SECONDS = re.compile(r"(.*\d:\d\d:)([0-5]\d(?:\.\d*)?)((?![\d,]).*)", re.ASCII)
+# CCSDS and Modified ITC times: a day, and a clock with or without colons.
+_PLAIN = re.compile(
+    r"(\d{4}-(?:\d\d-\d\d|\d{3})T|\d{7})([01]\d|2[0-3])(:?)([0-5]\d)\3([0-5]\d(?:\.\d+)?)Z?",
+    re.ASCII,
+)
 # 1950 to 2150. Outside, a date is a slip of the pen.
 _FIRST_MJD, _LAST_MJD = 33282, 106331
 
@@ -48,8 +53,13 @@ def read_dates(
     minutes: dict[tuple[str, str], tuple[int, float]] = {}
     for row, text in enumerate(texts):
         try:
-            # Rows mostly share their minute, which is the slow part to read.
-            if match := _SECONDS.fullmatch(text[:80]):
+            # Rows mostly share their day or their minute, which is the slow part to read.
+            if match := _PLAIN.fullmatch(text):
+                date, hour, colon, minute, rest = match.groups()
+                if (key := (date, colon)) not in minutes:
+                    minutes[key] = _minute(text, f"{date}00{colon}00{colon}00", order)
+                day, second = minutes[key][0], 3600 * int(hour) + 60 * int(minute) + float(rest)
+            elif match := _SECONDS.fullmatch(text[:80]):
                 key = match[1], match[3]
                 if key not in minutes:
                     minutes[key] = _minute(text, f"{match[1]}00{match[3]}", order)

@@ -7,6 +7,7 @@ import re
 from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -31,14 +32,15 @@ _Piece = tuple[int, int]
 _ITC_STATE = re.compile(r"\n[^\S\n]*((?:19|20)\d{11}(?:\.\d*)?)\s")
 _OEM_STATE = re.compile(r"\n[^\S\n]*(\d{4}-[\d-]+T[\d:.]+Z?)\s")
 _OEM_COVARIANCE = re.compile(r"\n[^\S\n]*EPOCH[^\S\n]*=[^\S\n]*(\S+)")
-_ITC_STOP = re.compile(r"ephemeris_stop:\s*(\d[\d: -]{18})", re.IGNORECASE)
 _OEM_STOP = re.compile(r"\n[^\S\n]*(?:USEABLE_)?STOP_TIME\s*=\s*(\S+)")
 _OEM_DATED = re.compile(r"TIME_SYSTEM\s*=\s*(?:UTC|TAI|GPS|TT|TDB|UT1)\s")
 # Times are compared as if they were UTC, from which none of those scales is this far.
-_OFF_UTC_S = 120.0
+OFF_UTC_S = 120.0
 # Filling in a coarse step takes three rows on either side.
 _SPARE_ROWS = 5
 _READERS_WARNING = "may be cut off"
+# A bisection meets the same record several times, and files share their times.
+_date = lru_cache(maxsize=1 << 14)(parse_date)
 
 
 class Excerpt(NamedTuple):
@@ -63,7 +65,7 @@ class _Run(NamedTuple):
         """Return the time of the first record from `place` on that has one, if any does."""
         for found in self.record.finditer(self.text, place, self.high):
             with suppress(InputError):
-                return parse_date(found[1])
+                return _date(found[1])
         return None
 
     def place_of(self, when: Epoch | None) -> int:
@@ -83,8 +85,8 @@ class _Run(NamedTuple):
         """Return what stands above the first record, and the records of a span with some spare."""
         if len(first := self.starts(self.low, _SPARE_ROWS + 1)) <= _SPARE_ROWS:
             return [(self.low, self.high)]
-        back = self.place_of(span[0] + -_OFF_UTC_S) - (first[-1] - first[0])
-        after = self.starts(self.place_of(span[1] + _OFF_UTC_S), _SPARE_ROWS + 1)
+        back = self.place_of(span[0] + -OFF_UTC_S) - (first[-1] - first[0])
+        after = self.starts(self.place_of(span[1] + OFF_UTC_S), _SPARE_ROWS + 1)
         start = min(self.starts(max(back, self.low), 1), default=self.high)
         return [(self.low, first[0]), (start, after[-1] if len(after) > _SPARE_ROWS else self.high)]
 
@@ -99,7 +101,11 @@ class _Run(NamedTuple):
             with suppress(InputError):
                 stops.append(parse_date(text))
         claimed = max(last, min(stops, default=last))
-        return self._replace(high=place) if claimed - last > 1 else self, (first, last), (first, claimed)
+        return (
+            self._replace(high=place) if claimed - last > 1 else self,
+            (first, last),
+            (first, claimed),
+        )
 
 
 def read_excerpt(source: Source, span: Span, options: TrajectoryOptions | None = None) -> Excerpt:
@@ -126,13 +132,12 @@ def read_excerpt(source: Source, span: Span, options: TrajectoryOptions | None =
 def _pieces(source: Source, span: Span) -> tuple[list[_Piece], Span] | None:
     """Return the parts of the text that a span needs and the span claimed, or None if unsure."""
     text = source.text
-    if oem.recognises(source):
-        return _oem_pieces(text, span) if _OEM_DATED.search(text, 0, 20_000) else None
     if not itc.recognises(source):
-        return None
+        dated = oem.recognises(source) and _OEM_DATED.search(text, 0, 20_000)
+        return _oem_pieces(text, span) if dated else None
     whole = _Run(text, _ITC_STATE, 0, len(text))
     # Only a header has a colon, so one further down is that of a second file.
-    if not (outline := whole.outline(_ITC_STOP, 0)) or text.find(":", *whole.starts(0, 1)) >= 0:
+    if not (outline := whole.outline(itc.STOP, 0)) or text.find(":", *whole.starts(0, 1)) >= 0:
         return None
     run, held, stated = outline
     return run.between(span) if _overlap(held, span) else [], stated
@@ -142,7 +147,7 @@ def _oem_pieces(text: str, span: Span) -> tuple[list[_Piece], Span] | None:
     edges = [0]
     while (at := text.find("META_START", edges[-1] + 1)) >= 0:
         edges.append(at)
-    pieces, claims = [], []
+    pieces, claims = list[_Piece](), list[Epoch]()
     for low, high in pairwise([*edges[1:], len(text)]):
         opens = text.find("COVARIANCE_START", low, high)
         states = _Run(text, _OEM_STATE, low, high if opens < 0 else opens - 1)
@@ -155,14 +160,17 @@ def _oem_pieces(text: str, span: Span) -> tuple[list[_Piece], Span] | None:
             if opens >= 0:
                 closes = text.rfind("\n", opens, max(text.rfind("COVARIANCE_STOP", opens, high), 0))
                 closes = high if closes < 0 else closes
-                pieces += [*_Run(text, _OEM_COVARIANCE, opens, closes).between(span), (closes, high)]
+                pieces += [
+                    *_Run(text, _OEM_COVARIANCE, opens, closes).between(span),
+                    (closes, high),
+                ]
     if not claims:
         return None
     return [(0, edges[1]), *pieces] if pieces else [], (min(claims), max(claims))
 
 
 def _overlap(held: Span, span: Span) -> bool:
-    return held[0] - span[1] < _OFF_UTC_S and span[0] - held[1] < _OFF_UTC_S
+    return held[0] - span[1] < OFF_UTC_S and span[0] - held[1] < OFF_UTC_S
 
 
 def _read(
@@ -196,6 +204,8 @@ def _cut(table: Ephemeris, span: Span, first: Epoch) -> Ephemeris | None:
         return None
     covariance = None
     if own := position_covariance_rtn(table):
-        covariance = CovarianceTable(*(column[rows(own[0])].copy() for column in own))
+        covariance = CovarianceTable(own[0][rows(own[0])].copy(), own[1][rows(own[0])].copy())
     cut_s = max(segments[0].span.start_s - (first - table.epoch), 0.0)
-    return replace(table, segments=segments, covariance=covariance, cut_s=cut_s).in_frame(Frame.TEME)
+    return replace(table, segments=segments, covariance=covariance, cut_s=cut_s).in_frame(
+        Frame.TEME
+    )

@@ -49,6 +49,18 @@ class Segment:
         """Return positions and velocities (n, 3). Outside the span the end cubics run on."""
         return hermite(self.time_s, self.position_km, self.velocity_km_s, _times(time_s))
 
+    def radii_km(self) -> tuple[float, float]:
+        """Return distances from the centre that the motion stays between, between rows too.
+
+        Each cubic lies in the hull of its four Bézier points. So it is no further out than they
+        are, and no nearer than the least of their lengths along any one direction.
+        """
+        ends, push = (np.stack([c[:-1], c[1:]]) for c in (self.position_km, self.velocity_km_s))
+        push *= np.outer((1, -1), np.diff(self.time_s) / 3)[..., None]
+        points, middle = np.concatenate([ends, ends + push]), ends.sum(axis=0)
+        along = (points * middle).sum(axis=2) / np.linalg.norm(middle, axis=1).clip(1e-9)
+        return float(along.min()), float(np.linalg.norm(points, axis=2).max())
+
     def within(self, span: tuple[float, float], apart_s: float = 0.0) -> "Segment":
         """Return the same motion from one time to another. Rows within `apart_s` of those go."""
         inner = self.time_s[(self.time_s > span[0] + apart_s) & (self.time_s < span[1] - apart_s)]
@@ -77,7 +89,8 @@ class Ephemeris:
     which an Earth-fixed table need not have. `frame` may be given by name, and `epoch` as text or
     a datetime. `object_id` is a catalogue number and `source` the file. `notes` say how it was
     read or made; `warnings` are for the result. `velocity_error_km_s` is how well the file gave
-    the last velocity, which limits `extend`.
+    the last velocity, which limits `extend`. `cut_s` is how long before the first row its file
+    starts, if only some hours were read.
     """
 
     segments: tuple[Segment, ...]
@@ -91,6 +104,7 @@ class Ephemeris:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     velocity_error_km_s: float = 0.0
+    cut_s: float = 0.0
 
     def __post_init__(self) -> None:
         segments = (self.segments,) if isinstance(self.segments, Segment) else tuple(self.segments)

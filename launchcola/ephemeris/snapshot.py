@@ -27,6 +27,7 @@ def to_arrays(ephemeris: Ephemeris) -> dict[str, np.ndarray]:
         "warnings": ephemeris.warnings,
         "velocity_error_km_s": ephemeris.velocity_error_km_s,
     }
+    about |= {"cut_s": ephemeris.cut_s} if ephemeris.cut_s else {}
     arrays = {
         name: np.concatenate([getattr(segment, name) for segment in ephemeris.segments])
         for name in SEGMENT_COLUMNS
@@ -60,6 +61,7 @@ def from_arrays(arrays: Mapping[str, np.ndarray]) -> Ephemeris:
             notes=tuple(about["notes"]),
             warnings=tuple(about["warnings"]),
             velocity_error_km_s=float(about.get("velocity_error_km_s", 0.0)),
+            cut_s=float(about.get("cut_s", 0.0)),
         )
     except (KeyError, TypeError, ValueError):
         raise InputError("the stored trajectory is damaged.", "Run the analysis again.") from None

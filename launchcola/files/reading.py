@@ -6,7 +6,7 @@ import hashlib
 import io
 import os
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +20,7 @@ MAX_BYTES = 1 << 30
 MAX_GZIP_RATIO = 200
 _GZIP_ALLOWANCE = 16 << 20
 _PIECE_BYTES = 1 << 20
+_GZIP = b"\x1f\x8b"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -74,12 +75,10 @@ def read_source(path: StrPath) -> Source:
     path = Path(path)
     try:
         with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
-            stored = None if too_large else _read_within(file, lambda: MAX_BYTES)
+            size = os.fstat(file.fileno()).st_size
+            stored = None if size > MAX_BYTES else _read_within(file, lambda: MAX_BYTES, size)
     except OSError as error:
-        raise InputError(
-            f"cannot be read: {error.strerror}.", "Check the path.", source=str(path)
-        ) from None
+        raise unreadable(error, path) from None
     if stored is None:
         raise InputError(
             f"the file is over the limit of {MAX_BYTES >> 20} MB.",
@@ -89,15 +88,39 @@ def read_source(path: StrPath) -> Source:
     return source_from_bytes(stored, path.name, str(path.resolve()))
 
 
+def read_head(path: Path, size: int) -> Source:
+    """Return the first bytes of a file, unzipped, with no digest."""
+    try:
+        with path.open("rb") as file:
+            data = (gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == _GZIP else file).read(size)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise _bad_gzip(path.name) from None
+    except OSError as error:
+        raise unreadable(error, path) from None
+    return Source(InputRecord(path.name, str(path), ""), data)
+
+
+def unreadable(error: OSError, path: StrPath) -> InputError:
+    """Return the refusal of a file or folder that the system would not read."""
+    return InputError(f"cannot be read: {error.strerror}.", "Check the path.", source=str(path))
+
+
+def joint_record(name: str, path: str, records: Iterable[InputRecord]) -> InputRecord:
+    """Return one record for many files: the digest of their digests, sorted, each on a line."""
+    lines = sorted(f"{record.sha256}\n" for record in records)
+    return InputRecord(name, path, hashlib.sha256("".join(lines).encode("ascii")).hexdigest())
+
+
 def source_from_bytes(stored: bytes, name: str, path: str = "") -> Source:
     """Return a Source for a file's content as stored, gzipped or not."""
-    data = _gunzip(stored, name) if stored[:2] == b"\x1f\x8b" else stored
+    data = _gunzip(stored, name) if stored[:2] == _GZIP else stored
     return Source(InputRecord(name, path, hashlib.sha256(stored).hexdigest()), data)
 
 
-def _read_within(file: io.BufferedIOBase, limit: Callable[[], int]) -> bytes | None:
+def _read_within(file: io.BufferedIOBase, limit: Callable[[], int], size: int = 0) -> bytes | None:
     """Return the content, or None as soon as it passes `limit()`. One read would reserve it all."""
-    content = io.BytesIO()
+    content = io.BytesIO(file.read(size))
+    content.seek(0, io.SEEK_END)
     while piece := file.read(_PIECE_BYTES):
         content.write(piece)
         if content.tell() > limit():
@@ -115,9 +138,7 @@ def _gunzip(stored: bytes, name: str) -> bytes:
         with gzip.GzipFile(fileobj=packed) as file:
             data = _read_within(file, limit)
     except (OSError, EOFError, zlib.error):
-        raise InputError(
-            "the gzip data is damaged or cut off.", "Get the file again.", source=name
-        ) from None
+        raise _bad_gzip(name) from None
     if data is None:
         raise InputError(
             f"the file unzips to more than {limit() >> 20} MB, too much for its size.",
@@ -125,6 +146,10 @@ def _gunzip(stored: bytes, name: str) -> bytes:
             source=name,
         )
     return data
+
+
+def _bad_gzip(name: str) -> InputError:
+    return InputError("the gzip data is damaged or cut off.", "Get the file again.", source=name)
 
 
 def _decode(data: bytes) -> str:

@@ -23,6 +23,7 @@ CODES = {
     "crew-absent": Level.CAUTION,
     "ephemeris-incomplete": Level.BLOCKING,
     "ephemeris-mismatch": Level.BLOCKING,
+    "ephemeris-unused": Level.CAUTION,
     "objects-unscreened": Level.CAUTION,
     "flight-incomplete": Level.BLOCKING,
     "flight-gap": Level.BLOCKING,

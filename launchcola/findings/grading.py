@@ -36,6 +36,8 @@ _WORDS = {
     "site-mismatch": ("its place may be the default one",),
     "manoeuvre-unscreened": ("states do not follow", "no coast from there would follow"),
     "ephemeris-mismatch": ("in a different orbit from that object's elements",),
+    "ephemeris-incomplete": ("No usable ephemeris for", "read for other hours"),
+    "ephemeris-unused": ("cover none of this span",),
     "dispersions-offset": ("dispersed flights are not centred",),
     "dispersions-doubtful": ("dispersed flights",),
     "routine": (

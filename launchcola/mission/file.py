@@ -16,7 +16,13 @@ from launchcola.mission.keys.schema import (
     RulesTable,
     WindowTable,
 )
-from launchcola.mission.keys.values import at_key, existing_file, reading_options, time_text
+from launchcola.mission.keys.values import (
+    at_key,
+    existing_file,
+    existing_folder,
+    reading_options,
+    time_text,
+)
 from launchcola.mission.plan import (
     CatalogPlan,
     LaunchAttempt,
@@ -139,18 +145,24 @@ def _catalog(source: Source, table: CatalogTable, first: Window) -> CatalogPlan:
         )
     if not table.files:
         raise key_error(source, ["catalog"], "names no file.", 'Add files = ["catalog.csv"].')
-    ephemerides, options = {}, {}
+    ephemerides, options, folders = {}, {}, {}
     for number, entry in table.ephemerides.items():
         key = ("catalog", "ephemerides", number)
+        reading = reading_options(source, key, entry, EPHEMERIS_KEYS["liftoff"])
         if not (number.isascii() and number.isdecimal() and len(number) < 10):
-            remedy = 'Write it like 25544 = "iss.oem".'
-            raise key_error(source, key, "is not a catalogue number.", remedy)
+            if not (folder := existing_folder(source, entry.file)):
+                cause = f"is not a catalogue number, and {entry.file[:200]!r} is not a folder."
+                remedy = 'Write it like 25544 = "iss.oem", or like folder = "starlink".'
+                raise key_error(source, key, cause, remedy)
+            folders[folder] = reading
+            continue
         ephemerides[int(number)] = existing_file(source, key, entry.file)
-        if options_given(reading := reading_options(source, key, entry, EPHEMERIS_KEYS["liftoff"])):
+        if options_given(reading):
             options[int(number)] = reading
     return CatalogPlan(
         tuple(existing_file(source, ("catalog", "files", n), f) for n, f in enumerate(table.files)),
         existing_file(source, ("catalog", "satcat"), table.satcat) if table.satcat else None,
         ephemerides,
         ephemeris_options=options,
+        ephemeris_folders=folders,
     )

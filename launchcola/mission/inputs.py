@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from launchcola.catalog.folders.record import Needs
 from launchcola.catalog.model import Catalog
 from launchcola.mission.bodies.making import gathered, read_bodies
 from launchcola.mission.closures import read_lists
@@ -17,11 +18,39 @@ def read_inputs(mission: Mission) -> Scenario:
     bodies, sources = gathered({plan.name: read_bodies(plan) for plan in mission.flown})
     closures = read_lists(mission.attempts)
     catalog = make_catalog(mission.catalog)
-    return Scenario(bodies, catalog, rules, sources=sources, closures=closures)
+    return with_operator_files(
+        Scenario(bodies, catalog, rules, sources=sources, closures=closures), mission
+    )
+
+
+def with_operator_files(scenario: Scenario, mission: Mission) -> Scenario:
+    """Return the scenario with what its flights and windows need of the mission's folders."""
+    if not (folders := mission.catalog.ephemeris_folders):
+        return scenario
+    from launchcola.catalog.folders.reading import with_folders, without_folders
+
+    catalog, crewed = without_folders(scenario.catalog), scenario.rules.inhabitable_list
+    known = set(catalog.object_ids[crewed.census(catalog).inhabitable].tolist())
+
+    def is_inhabitable(number: int, name: str) -> bool:
+        return number in known or crewed.has(number, name)
+
+    needs = needs_of(scenario, mission)
+    return replace(scenario, catalog=with_folders(catalog, folders, needs, is_inhabitable))
+
+
+def needs_of(scenario: Scenario, mission: Mission) -> Needs:
+    """Return the times and heights at which a mission can meet an object."""
+    from launchcola.launch.element_sets import launch_needs
+
+    return launch_needs(scenario.bodies, [each.window for each in mission.attempts], scenario.rules)
 
 
 def make_catalog(plan: CatalogPlan) -> Catalog:
-    """Return the catalogue that a plan describes, read from its files or made up."""
+    """Return the catalogue that a plan describes, read from its files or made up.
+
+    Its folders are left to `with_operator_files`, as the flights say what to read of them.
+    """
     if plan.synthetic:
         from launchcola.catalog.synthetic import synthetic_catalog
 

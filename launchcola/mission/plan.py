@@ -87,6 +87,7 @@ class CatalogPlan:
     """Element files, a SATCAT and ephemerides by object number; or else a synthetic catalogue.
 
     `ephemeris_options` says how to read those of the ephemerides that need it.
+    `ephemeris_folders` has folders of operators' files, each with how to read them.
     """
 
     files: tuple[str, ...] = ()
@@ -94,10 +95,11 @@ class CatalogPlan:
     ephemerides: Mapping[int, str] = field(default_factory=dict)
     synthetic: SyntheticPlan | None = None
     ephemeris_options: Mapping[int, TrajectoryOptions] = field(default_factory=dict)
+    ephemeris_folders: Mapping[str, TrajectoryOptions] = field(default_factory=dict)
 
     @property
     def paths(self) -> tuple[str, ...]:
-        """Every file that the catalogue is read from."""
+        """Every file that the catalogue is read from, but for those in folders."""
         return (*self.files, *filter(None, [self.satcat]), *self.ephemerides.values())
 
 

@@ -121,7 +121,7 @@ def window_result(
         *(table.source for body in scenario.bodies for table in body.tables),
         *(record for b in scenario.bodies for record in scenario.sources.get(b.name, ())),
         *scenario.catalog.sources,
-        *(ephemeris.source for ephemeris in scenario.catalog.ephemerides.values()),
+        *(table.source for table in scenario.catalog.given_ephemerides.values()),
         *rules.sources,
         *(each.source for each in lists),
     )

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from pathlib import Path
 
 import numpy as np
 
+from launchcola.catalog.folders.reading import with_folders
+from launchcola.catalog.folders.record import Needs
 from launchcola.catalog.model import OBJECT, Catalog
 from launchcola.catalog.reading import read_catalog
 from launchcola.earth.frames import Frame
@@ -20,6 +22,7 @@ from launchcola.ephemeris.reading import is_ephemeris, read_ephemeris
 from launchcola.errors import InputError, error_source
 from launchcola.files.reading import InputRecord, read_source
 from launchcola.mission.handover import screen_launch
+from launchcola.mission.rerun.inputs import stored_mission
 from launchcola.results.directory import RESULT_FILE, result_directory
 from launchcola.results.result import audit_record
 from launchcola.results.screening_result import ScreeningResult
@@ -31,10 +34,12 @@ from launchcola.screening.outcome import Screening
 from launchcola.screening.primaries import coast_state, primary_ids
 from launchcola.workers import Progress
 
-# A screening that lacks only its method, executor and progress; and its files but the catalogue's.
-_Screener = tuple[Callable[..., Screening], tuple[InputRecord, ...]]
+# A screening that lacks only its method, executor and progress; its catalogue; its other files.
+_Screener = tuple[Callable[..., Screening], Catalog, tuple[InputRecord, ...]]
 
 _NO_CATALOG = Catalog(np.empty(0, OBJECT), (), ())
+# An encounter at an end of the span is followed a little beyond it.
+_AROUND_S = 600.0
 _NUMBERS = re.compile(r"\d{1,9}(\s*,\s*\d{1,9})*", re.ASCII)
 
 
@@ -58,6 +63,7 @@ class ScreeningRequest:
     rules: str | None
     ballistic_kg_m2: float | None
     reading: TrajectoryOptions
+    ephemeris_folders: Mapping[str, TrajectoryOptions] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         engine.check_terms(self.duration_s, self.range_km)
@@ -81,7 +87,7 @@ def prepare_screening(
     request: ScreeningRequest,
 ) -> Callable[[Executor | None, Progress | None], ScreeningResult]:
     """Read every file that a request names, and return the function that then screens."""
-    screen, inputs = (
+    screen, catalog, inputs = (
         _of_objects(request) if request.launch is None else _of_launch(request, request.launch)
     )
 
@@ -90,7 +96,8 @@ def prepare_screening(
         assert found.catalog_record
         tables = found.catalog.ephemerides.items()
         notes = (f"{t.name or number}: {note}" for number, t in tables for note in t.notes)
-        audit = audit_record(request, [*inputs, *found.catalog.sources], notes)
+        read = catalog.folders.notes if catalog.folders else ()
+        audit = audit_record(request, [*inputs, *found.catalog.sources], [*read, *notes])
         return ScreeningResult(found, found.catalog_record, **vars(audit))
 
     return run
@@ -107,6 +114,13 @@ def _read_catalog(request: ScreeningRequest) -> Catalog | None:
     )
 
 
+def _with_folders(
+    catalog: Catalog, folders: Mapping[str, TrajectoryOptions], request: ScreeningRequest
+) -> Catalog:
+    needs = Needs(((request.start, request.start + request.duration_s),), _AROUND_S)
+    return with_folders(catalog, folders, needs) if folders else catalog
+
+
 def _of_objects(request: ScreeningRequest) -> _Screener:
     primaries, fleets = _read_primaries(request.primaries, request.reading, request.satcat)
     with error_source("--state"):
@@ -117,7 +131,10 @@ def _of_objects(request: ScreeningRequest) -> _Screener:
     if request.radius_m is not None:
         radii = tuple((object_id, request.radius_m) for object_id in primary_ids(primaries))
         uncertainty = replace(uncertainty, radius_overrides=uncertainty.radius_overrides + radii)
-    catalog = reduce(_with_fleet, fleets, _read_catalog(request) or _NO_CATALOG)
+    catalog = _with_folders(
+        _read_catalog(request) or _NO_CATALOG, request.ephemeris_folders, request
+    )
+    catalog = reduce(_with_fleet, fleets, catalog)
     screen = partial(
         engine.screen,
         catalog,
@@ -127,7 +144,7 @@ def _of_objects(request: ScreeningRequest) -> _Screener:
         request.range_km,
         uncertainty=uncertainty,
     )
-    return screen, rules.sources if rules else ()
+    return screen, catalog, rules.sources if rules else ()
 
 
 def _of_launch(request: ScreeningRequest, directory: str) -> _Screener:
@@ -136,7 +153,12 @@ def _of_launch(request: ScreeningRequest, directory: str) -> _Screener:
         raise InputError(
             "--satcat and --ephemeris describe a new catalogue.", "Give that with --catalog."
         )
-    scenario = replace(scenario, catalog=_read_catalog(request) or scenario.catalog)
+    folders = request.ephemeris_folders
+    if scenario.catalog.folders and not (folders or request.catalogs):
+        # Only the launch's own hours of them are stored.
+        folders = stored_mission(results).catalog.ephemeris_folders
+    catalog = _with_folders(_read_catalog(request) or scenario.catalog, folders, request)
+    scenario = replace(scenario, catalog=catalog)
     if request.rules:
         scenario = replace(scenario, rules=read_rules(request.rules))
     if request.radius_m is not None:
@@ -148,7 +170,7 @@ def _of_launch(request: ScreeningRequest, directory: str) -> _Screener:
         forces=request.forces,
     )
     stored = read_source(result_directory(directory) / RESULT_FILE).record
-    return screen, (stored, *scenario.rules.sources)
+    return screen, catalog, (stored, *scenario.rules.sources)
 
 
 def _read_primaries(

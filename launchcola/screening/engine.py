@@ -8,6 +8,8 @@ from datetime import datetime
 
 import numpy as np
 
+from launchcola.catalog.folders.record import Needs
+from launchcola.catalog.folders.serving import tables_for_span
 from launchcola.catalog.health.assessment import absent_from, assess_health
 from launchcola.catalog.model import Catalog, object_keys, semi_major_km
 from launchcola.catalog.unscreened import Unscreened
@@ -64,6 +66,7 @@ def screen(
     """
     check_terms(duration_s, range_km)
     start, span = Epoch.of(start), Interval(0.0, float(duration_s))
+    catalog = tables_for_span(catalog, Needs(((start, start + span.end_s),)))
     ordered, count = primaries_first(catalog, primaries, (start, start + span.end_s))
     absent, ordered = absent_from(ordered), replace(ordered, without_elements=())
     first_secondary = 1 if among_primaries else count

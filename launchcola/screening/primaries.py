@@ -54,7 +54,7 @@ def primaries_first(
         if entry.object_id in ids and not known:
             raise InputError(f"the primary {entry.object_id} could not be read: {entry.reason}")
     if tables:
-        catalog = with_ephemerides(catalog, {**catalog.ephemerides, **tables})
+        catalog = with_ephemerides(catalog, tables)
     catalog = sets_for_span(catalog, *span)
     indices = np.concatenate([catalog.indices_of(object_id) for object_id in ids])
     others = np.argsort(catalog.object_ids, kind="stable")

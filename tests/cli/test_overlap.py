@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from launchcola.cli.overlap import in_a_child
 from launchcola.errors import InputError
+from launchcola.forks import in_a_child
 from tests.mission.small_files import stored_json, write_mission
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="forks only on Linux")

@@ -8,7 +8,7 @@ import numpy as np
 
 from launchcola.catalog.folders.listing import OperatorFile
 from launchcola.catalog.folders.record import Needs, Span
-from launchcola.ephemeris.excerpts import read_excerpt
+from launchcola.ephemeris.excerpts import OFF_UTC_S, read_excerpt
 from launchcola.ephemeris.model import CovarianceTable, Ephemeris
 from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord, Source, read_source
@@ -38,7 +38,7 @@ def choose(files: Sequence[OperatorFile], needs: Needs, inhabitable: bool) -> Ch
     files = sorted(files, key=lambda f: (f.issued is None, f.issued, f.path.name), reverse=True)
     sources: dict[OperatorFile, Source] = {}
     faults: dict[OperatorFile, InputError] = {}
-    tables, lost = [], False
+    tables, lost = list[Ephemeris](), False
     for stretch in needs.stretches(inhabitable):
         spans = [s for s in needs.screened(inhabitable) if stretch[0] <= s[0] <= stretch[1]]
         wanted_s, best_s, best, failed = _held_s([stretch], spans), 0.0, None, False
@@ -51,10 +51,11 @@ def choose(files: Sequence[OperatorFile], needs: Needs, inhabitable: bool) -> Ch
                 held_s = _held_s(_spans_of(table), spans)
                 if held_s > best_s:
                     best_s, best = held_s, table
-                if _held_s([_outline(table)] if table else [], spans) < _held_s([stated], spans) - 70:
-                    raise InputError("it is cut off, or out of order.", "Get it again.")
+                _check_whole(table, stated, spans)
             except InputError as error:
-                faults[file] = InputError(error.cause, error.remedy, source=file.path.name, line=error.line)
+                faults[file] = InputError(
+                    error.cause, error.remedy, source=file.path.name, line=error.line
+                )
                 failed = True
             if best_s > wanted_s - _SEAM_S:
                 break
@@ -70,9 +71,13 @@ def covers(table: Ephemeris, spans: Sequence[Span]) -> bool:
     return _held_s(_spans_of(table), spans) > _held_s(spans, spans) - _SEAM_S
 
 
-def _outline(table: Ephemeris) -> Span:
-    assert table.epoch
-    return table.epoch + table.span.start_s, table.epoch + table.span.end_s
+def _check_whole(table: Ephemeris | None, stated: Span, spans: Sequence[Span]) -> None:
+    """Raise InputError if a table lacks some of the spans that its file claims to have."""
+    claimed = [(stated[0] + OFF_UTC_S, stated[1] + -OFF_UTC_S)] * (
+        stated[1] - stated[0] > 2 * OFF_UTC_S
+    )
+    if _held_s(_spans_of(table), spans) < _held_s(claimed, spans) - _SEAM_S:
+        raise InputError("it is cut off, or has a gap in the span.", "Get it again.")
 
 
 def _spans_of(table: Ephemeris | None) -> list[Span]:

@@ -13,16 +13,16 @@ from launchcola.ephemeris.formats import itc, oem
 from launchcola.ephemeris.options import TrajectoryOptions
 from launchcola.ephemeris.reading import is_ephemeris, read_ephemeris
 from launchcola.errors import InputError
-from launchcola.files.reading import Source, read_head
+from launchcola.files.reading import Source, read_head, unreadable
 
 _HEAD_BYTES = 20_000
 _NUMBERED = re.compile(r"(\d{1,9})(?:\.[A-Za-z]\w*)*")
 # A file so named is meant for an ephemeris, or may hold many.
-_MEANT = re.compile(r"\.(?:oem|ocm|itc|e|eph|sp3|cpf|zip|tar|tgz|7z|bz2|xz)(?:\.gz)?$", re.IGNORECASE)
-_ITC_DATES = re.compile(r"created:\s*(\d[\d: -]{18})|^\s*((?:19|20)\d{11})", re.IGNORECASE | re.M)
-_NO_EPHEMERIS = InputError(
-    "it is empty, packed or in no format of an ephemeris.", "Get it again, or unpack it."
+_MEANT = re.compile(
+    r"\.(?:oem|ocm|itc|e|eph|sp3|cpf|zip|tar|tgz|7z|bz2|xz)(?:\.gz)?$", re.IGNORECASE
 )
+_ITC_DATES = re.compile(r"created:\s*(\d[\d: -]{18})|^\s*((?:19|20)\d{11})", re.IGNORECASE | re.M)
+_NO_EPHEMERIS = "it is empty, packed or in no format of an ephemeris."
 
 
 class OperatorFile(NamedTuple):
@@ -44,8 +44,7 @@ def files_in(folder: Path) -> Iterator[Path]:
     """Yield every file in a folder and those below it, in order, but for hidden ones."""
 
     def refuse(error: OSError) -> None:
-        cause = f"cannot be read: {error.strerror}."
-        raise InputError(cause, "Check the path.", source=str(error.filename))
+        raise unreadable(error, error.filename)
 
     seen = set()
     for here, below, names in os.walk(folder, onerror=refuse, followlinks=True):
@@ -67,16 +66,17 @@ def heading_of(path: Path, options: TrajectoryOptions) -> OperatorFile | None:
         if not path.is_file():
             raise InputError("it is not a file, or is a link to none.", "Get it again.")
         head = read_head(path, _HEAD_BYTES)
-        if oem.recognises(head):
-            return _oem_heading(file, head)
         if itc.recognises(head):
             dates = _ITC_DATES.search(head.text)
             return file._replace(issued=_date(dates[1] or dates[2] if dates else ""))
+        if oem.recognises(head):
+            return _oem_heading(file, head)
         if is_ephemeris(head) or (number and options.columns):
             return _whole_heading(file, head)
     except InputError as error:
         return file._replace(fault=error)
-    return file._replace(fault=_NO_EPHEMERIS) if number or _MEANT.search(path.name) else None
+    meant = number or _MEANT.search(path.name)
+    return file._replace(fault=InputError(_NO_EPHEMERIS)) if meant else None
 
 
 def _oem_heading(file: OperatorFile, head: Source) -> OperatorFile:
@@ -98,7 +98,7 @@ def _whole_heading(file: OperatorFile, head: Source) -> OperatorFile:
     if "CCSDS_OEM_VERS" in head.text:
         return _oem_heading(file, head)
     if head.data.startswith(b"PK") and _MEANT.search(head.name):
-        raise _NO_EPHEMERIS
+        raise InputError(_NO_EPHEMERIS)
     table = read_ephemeris(file.path, file.options)
     assert table.epoch
     return file._replace(

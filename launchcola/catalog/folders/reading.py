@@ -21,11 +21,13 @@ from launchcola.ephemeris.model import Ephemeris
 from launchcola.ephemeris.options import TrajectoryOptions
 from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord, joint_record
+from launchcola.forks import in_shares
 
 # Placeholders, for files that cannot be trusted to stand for a catalogued object.
 _FIRST_LENT = 999_000_001
 _FIGURES = re.compile(r"\d[\d,.:TZ-]*")
 _MOST_NAMED = 5
+_FILES_WORTH_A_FORK = 20
 
 
 @dataclass
@@ -62,12 +64,14 @@ def with_folders(
     objects = _by_object(files, catalog, rows)
     taken = {*rows, *(number for number, _ in objects)}
     lent = (number for number in count(_FIRST_LENT) if number not in taken)
+    wanted = [
+        (number, other, own, is_inhabitable(number, own[0].name))
+        for (number, other), own in objects.items()
+        if other or number not in catalog.ephemerides
+    ]
+    choices = in_shares(lambda each: choose(each[2], needs, each[3]), wanted, _FILES_WORTH_A_FORK)
     account = _Account()
-    for (number, other), own in objects.items():
-        if number in catalog.ephemerides and not other:
-            continue
-        inhabitable = is_inhabitable(number, own[0].name)
-        choice = choose(own, needs, inhabitable)
+    for (number, other, own, inhabitable), choice in zip(wanted, choices, strict=True):
         row = None if other else rows.get(number)
         entry = Unscreened(number, "", own[0].name if row is None else catalog.names[row])
         _note_faults(account, choice, entry, own[0], row is not None)
@@ -90,10 +94,9 @@ def without_folders(catalog: Catalog) -> Catalog:
     """Return the catalogue as it was before any folders were laid over it."""
     if not (record := catalog.folders):
         return catalog
-    tabulated = set(record.tabulated)
     return replace(
         catalog.take(~np.isin(catalog.object_ids, record.added)),
-        ephemerides={n: table for n, table in catalog.ephemerides.items() if n not in tabulated},
+        ephemerides=catalog.given_ephemerides,
         sources=tuple(each for each in catalog.sources if each not in record.sources),
         folders=None,
     )
@@ -128,7 +131,9 @@ def _by_object(
     holders: dict[int, str] = {}
     objects: dict[tuple[int, str], list[OperatorFile]] = {}
     for file, number, lent in zip(files, numbers, is_placeholder(np.array(numbers)), strict=True):
-        holder = holders.setdefault(number, catalog.names[rows[number]] if number in rows else file.name)
+        holder = holders.setdefault(
+            number, catalog.names[rows[number]] if number in rows else file.name
+        )
         doubted = not number or number in shared or (lent and holder != file.name)
         other = f"{file.designator} {file.name}" if file.name else str(file.path)
         objects.setdefault((number, other if doubted else ""), []).append(file)
@@ -141,12 +146,18 @@ def _note_faults(
     account.opened += choice.opened
     instead = "; its elements were screened in its place" * has_elements
     if choice.table:
-        instead = "; what could be read was screened" if choice.lost else "; an older file was screened in its place"
+        instead = (
+            "; what could be read was screened"
+            if choice.lost
+            else "; an older file was screened in its place"
+        )
     for fault in choice.faults[:1]:
         place = f"{fault.source}{f', line {fault.line}' * (fault.line is not None)}"
         reason = f"{place}: {reworded(fault.cause).removesuffix('.')}{instead}"
         account.unread.append(replace(entry, reason=reason))
-        account.lost += [replace(entry, object_name=entry.object_name or fault.source or "")] * choice.lost
+        account.lost += [
+            replace(entry, object_name=entry.object_name or fault.source or "")
+        ] * choice.lost
     if choice.table or choice.faults:
         return
     if has_elements:
@@ -167,7 +178,7 @@ def _stays_above(table: Ephemeris, needs: Needs, catalog: Catalog, row: int) -> 
     return (
         needs.ceiling_km is not None
         and semi_major_km(elements) * (1 - elements["eccentricity"]) > needs.ceiling_km
-        and table.radii_km[0] > needs.ceiling_km
+        and min(each.radii_km()[0] for each in table.segments) > needs.ceiling_km
         and covers(table, needs.stretches(False))
         and not table.warnings
     )
@@ -180,7 +191,7 @@ def _laid_over(
     listed: Mapping[Path, tuple[list[OperatorFile], list[str]]],
 ) -> Catalog:
     tables = account.tables
-    bare = {n: replace(t, object_id=n, notes=(), warnings=()) for n, t in tables.items()}
+    bare = {n: replace(t, notes=(), warnings=()) for n, t in tables.items()}
     grown = with_ephemerides(catalog, bare)
     added = ~np.isin(grown.object_ids, catalog.object_ids)
     grown.objects["kind"][added] = kinds_from_names([grown.names[k] for k in np.flatnonzero(added)])
@@ -203,7 +214,6 @@ def _laid_over(
     )
     return replace(
         grown,
-        ephemerides={**catalog.ephemerides, **grown.ephemerides},
         sources=(*catalog.sources, *sources),
         warnings=catalog.warnings,
         folders=record,
@@ -220,8 +230,8 @@ def _warnings(account: _Account) -> Iterator[str]:
     if account.unlike:
         yield (
             "Each of these files is in a different orbit from that object's elements, so both are "
-            f"screened, the file under a number of its own: {name_list(account.unlike, _MOST_NAMED)}. "
-            "Check the numbers."
+            "screened, the file under a number of its own: "
+            f"{name_list(account.unlike, _MOST_NAMED)}. Check the numbers."
         )
     if account.unmatched:
         yield (

@@ -1,5 +1,6 @@
 """What is to be read from folders of ephemerides, and what a catalogue keeps of that reading."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -10,6 +11,8 @@ from launchcola.files.reading import InputRecord
 
 Span = tuple[Epoch, Epoch]
 
+# What is read beyond a launch's span: for the outlook, the nearest opening and a short slip.
+AROUND_S = 1800.0
 _ROUNDING_S = 1e-3
 
 
@@ -62,8 +65,7 @@ class FolderRecord:
 
     def meets(self, needs: Needs) -> bool:
         """Return whether all that these needs screen was read."""
-        ceiling_km = self.needs.ceiling_km
-        if self.above and not (ceiling_km and needs.ceiling_km and needs.ceiling_km <= ceiling_km):
+        if self.above and (needs.ceiling_km or math.inf) > (self.needs.ceiling_km or math.inf):
             return False
         return all(
             _within(span, self.needs.stretches(inhabitable))

@@ -1,6 +1,7 @@
 """Whether a catalogue is whole, is a part that was meant, or has lost a stretch."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -98,7 +99,10 @@ def _tracked(catalog: Catalog) -> Catalog:
     if not catalog.objects["supplemental"].any():
         return catalog
     general = catalog.on_general_sets()
-    return general.take(~general.objects["supplemental"])
+    tracked = ~general.objects["supplemental"]
+    others = set(catalog.object_ids[~tracked].tolist())
+    rejected = tuple(entry for entry in catalog.rejected if entry.object_id not in others)
+    return replace(general.take(tracked), rejected=rejected)
 
 
 def _year(catalog: Catalog) -> float:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from launchcola.catalog.folders.record import Needs
+from launchcola.catalog.folders.serving import tables_for_span
 from launchcola.catalog.formats.entries import TO_SGP4_UNITS
 from launchcola.catalog.health.assessment import assess_health, count_sources, element_epochs_mjd
 from launchcola.catalog.health.coverage import judge_coverage
@@ -22,6 +24,8 @@ REGIMES = ("low", "medium", "geosynchronous", "eccentric", "high")
 
 def summarise(catalog: Catalog, when: Epoch | None = None) -> dict[str, Any]:
     """Return counts, dates and warnings. With `when`, add the elements' ages at that time."""
+    notes = list(catalog.folders.notes) if catalog.folders else []
+    catalog = tables_for_span(catalog, Needs(((when, when),))) if when else catalog
     objects, epochs = catalog.objects, element_epochs_mjd(catalog)
     health = assess_health(catalog, when, when) if when else None
     coverage, findings = (health.coverage, health.findings) if health else judge_coverage(catalog)
@@ -45,6 +49,7 @@ def summarise(catalog: Catalog, when: Epoch | None = None) -> dict[str, Any]:
         "inputs": [asdict(source) for source in catalog.sources],
         "unscreened": [asdict(entry) for entry in catalog.rejected],
         "without_elements": [asdict(entry) for entry in catalog.without_elements],
+        "notes": notes,
         "warnings": [*catalog.warnings, *texts_of(findings)],
     }
 

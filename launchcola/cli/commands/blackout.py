@@ -20,7 +20,6 @@ from launchcola.cli.options.catalog import (
     Ephemerides,
     Satcat,
     ephemerides_from,
-    options_for,
 )
 from launchcola.cli.options.common import PaperSize, Waive, Workers, waivers_from
 from launchcola.cli.options.trajectory import with_reading_options
@@ -152,7 +151,7 @@ def blackout(
         shortest_opening_s = plan.optional_duration(shortest_opening)
     with error_source("--coast-until"):
         coast_until_s = None if coast_until is None else plan.met_of(coast_until)
-    tables = ephemerides_from(ephemerides)
+    tables = ephemerides_from(ephemerides, ephemeris_options)
     mission = plan.Mission(
         name=name,
         bodies=tuple(
@@ -170,8 +169,9 @@ def blackout(
         catalog=plan.CatalogPlan(
             tuple(map(plan.absolute, catalog)),
             plan.absolute(satcat) if satcat else None,
-            tables,
-            ephemeris_options=options_for(tables, ephemeris_options),
+            tables.files,
+            ephemeris_options=tables.options,
+            ephemeris_folders=tables.folders,
         ),
         rules=plan.RulesPlan(
             use=None if rules is None else _rule_set(rules),

@@ -10,7 +10,7 @@ import typer
 
 from launchcola.catalog.health.record import sources_text
 from launchcola.cli.commands.catalog_calibrate import calibrate
-from launchcola.cli.options.catalog import Ephemerides, Satcat, ephemerides_from, options_for
+from launchcola.cli.options.catalog import Ephemerides, Satcat, ephemerides_from
 from launchcola.cli.options.trajectory import with_reading_options
 from launchcola.cli.options.window import time_or_now
 from launchcola.ephemeris.options import TrajectoryOptions
@@ -53,14 +53,17 @@ def show(
 
     Example: launchcola catalog show gp.csv --satcat satcat.csv --object 25544
     """
+    from launchcola.catalog.folders.reading import with_folders
+    from launchcola.catalog.folders.record import AROUND_S, Needs
     from launchcola.catalog.health.summary import describe_number, summarise
     from launchcola.catalog.reading import read_catalog
     from launchcola.report.plain import printable
 
     when = time_or_now(at)
-    tables = ephemerides_from(ephemerides)
-    options = options_for(tables, ephemeris_options)
+    tables, options, folders = ephemerides_from(ephemerides, ephemeris_options)
     catalog = read_catalog(*files, satcat=satcat, ephemerides=tables, ephemeris_options=options)
+    if folders:
+        catalog = with_folders(catalog, folders, Needs(((when, when),), AROUND_S))
     summary = summarise(catalog, when)
     summary["selected"] = [
         each for n in objects or () for each in describe_number(catalog, n, when)
@@ -185,7 +188,10 @@ def _lines(summary: dict[str, Any]) -> Iterator[str]:
         facts.append(("Epochs", "{oldest} to {newest}".format(**summary["epochs"])))
         facts.append(("Age", age.format(**summary)))
     span = "{object_id} follows {ephemeris}, {start} to {end}"
-    facts += [("Ephemeris", span.format(**entry)) for entry in summary["ephemerides"]]
+    facts += [
+        ("Ephemeris", text) for text in _first([span.format(**e) for e in summary["ephemerides"]])
+    ]
+    facts += [("Folder", note) for note in summary["notes"]]
     yield from (f"{label:<12} {text}" for label, text in facts)
     yield f"Unreadable   {len(summary['unscreened']):,}"
     yield from _listed([f"{_who(entry)}: {entry['reason']}" for entry in summary["unscreened"]])
@@ -204,6 +210,10 @@ def _who(entry: dict[str, Any]) -> str:
 
 
 def _listed(lines: list[str]) -> Iterator[str]:
-    yield from (f"  {line}" for line in lines[:_MOST_LISTED])
+    return (f"  {line}" for line in _first(lines))
+
+
+def _first(lines: list[str]) -> Iterator[str]:
+    yield from lines[:_MOST_LISTED]
     if (more := len(lines) - _MOST_LISTED) > 0:
-        yield f"  and {more:,} more, which --json lists"
+        yield f"and {more:,} more, which --json lists"

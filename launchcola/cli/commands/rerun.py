@@ -19,7 +19,7 @@ from launchcola.cli.analysing import (
     with_way_forward,
 )
 from launchcola.cli.campaign import Campaign
-from launchcola.cli.options.catalog import Ephemerides, Satcat, ephemerides_from, options_for
+from launchcola.cli.options.catalog import Ephemerides, Satcat, ephemerides_from
 from launchcola.cli.options.common import PaperSize, Scheduler, Waive, Workers, waivers_from
 from launchcola.cli.options.trajectory import with_reading_options
 from launchcola.cli.options.window import Close, Duration, Target, window_from
@@ -96,9 +96,8 @@ def rerun(
     if window is not None:
         mission = only_window(mission, window)
     mission = _retargeted(_rescheduled(mission, delay, opens, close, duration), target)
-    tables = ephemerides_from(ephemerides)
-    options = options_for(tables, ephemeris_options)
-    mission = with_catalog(mission, catalog or (), satcat, tables, options)
+    tables = ephemerides_from(ephemerides, ephemeris_options)
+    mission = with_catalog(mission, catalog or (), satcat, *tables)
     mission = with_way_forward(mission, way_forward)
     mission = with_formats(mission, formats, paper)
     directory = destination(out, mission.name or "rerun")

@@ -141,7 +141,7 @@ def screen(
     from launchcola.results.screening_result import check_screening_destination, save_screening
     from launchcola.screening.engine import needs_compiling
 
-    tables = shared.ephemerides_from(ephemerides)
+    tables = shared.ephemerides_from(ephemerides, ephemeris_options)
     request = ScreeningRequest(
         start=opens,
         duration_s=COLA_GAP_S if duration_s is None else duration_s,
@@ -153,8 +153,9 @@ def screen(
         launch=None if launch is None else str(launch),
         catalogs=tuple(map(str, catalog or ())),
         satcat=None if satcat is None else str(satcat),
-        ephemerides=tables,
-        ephemeris_options=shared.options_for(tables, ephemeris_options),
+        ephemerides=tables.files,
+        ephemeris_options=tables.options,
+        ephemeris_folders=tables.folders,
         radius_m=radius_m,
         rules=rules,
         ballistic_kg_m2=ballistic,

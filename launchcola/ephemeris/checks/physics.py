@@ -179,7 +179,8 @@ def _check_pad(draft: Draft, rows: StateRows) -> None:
 
 def _check_coasting(draft: Draft, steps: StatePairs, frame: Frame) -> None:
     """Refuse a frame or unit in which the body hardly coasts, if it does in another."""
-    needed = _convincing(steps, frame.rotates)
+    if (needed := _convincing(steps, frame.rotates)) > len(steps.duration):
+        return
     if steps.coast_count(not frame.rotates) >= needed:
         _refuse_frame(draft, frame, "only so does the motion follow gravity")
     for unit, factor in _other_units(draft).items():

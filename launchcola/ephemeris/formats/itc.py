@@ -1,6 +1,7 @@
 """Modified ITC, as Starlink publishes: four header lines, then states with their covariance."""
 
 import re
+from itertools import compress, count
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _BLANK = r"[^\S\n]"
 _OPENING = re.compile(
     rf"^{_BLANK}*(\w+)\s*\n{_BLANK}*{_STAMP}(?:{_BLANK}+\S+){{6}}{_BLANK}*$", re.MULTILINE
 )
-_STOP = re.compile(r"ephemeris_stop:\s*(\d[\d: -]{18})", re.IGNORECASE)
+STOP = re.compile(r"ephemeris_stop:\s*(\d[\d: -]{18})", re.IGNORECASE)
 _FILE_NAME = re.compile(r"(?=(?<![^\W_])([A-Za-z][^\W_]{2,8})_(\d{1,9})_([^_]+)_)", re.ASCII)
 _RECORD_LINES = 4
 
@@ -35,9 +36,8 @@ def read(draft: Draft) -> None:
     opening = _OPENING.search(text[:2000])
     assert opening is not None
     start = text.count("\n", 0, opening.start(1)) + 1
-    numbered = list(enumerate(text_lines(draft.source), 1))[start:]
-    lines, rows = zip(*((number, row) for number, row in numbered if row.strip()), strict=True)
-    del numbered
+    every = list(map(str.strip, text_lines(draft.source)[start:]))
+    lines, rows = list(compress(count(start + 1), every)), list(filter(None, every))
     # Some files leave out the covariance.
     size = 1 if len(rows) > 1 and re.match(rf"\s*{_STAMP}\s", rows[1]) else _RECORD_LINES
     stamps, states = zip(*([*row.split(None, 1), ""][:2] for row in rows[::size]), strict=True)
@@ -54,20 +54,25 @@ def read(draft: Draft) -> None:
     if size > 1:
         thirds = [row_numbers(rows[at::size], lines[at::size], [7]) for at in (1, 2, 3)]
         draft.add_covariance(time_s, from_triangle(np.hstack(thirds)), opening[1])
-    if stop := _STOP.search(text[: opening.start()]):
+    if stop := STOP.search(text[: opening.start()]):
         short_s = read_date(stop[1], "UTC") - draft.origin - time_s[-1]
         if short_s > 1:
             draft.warn(f"the states end {short_s:,.0f} s before ephemeris_stop. It may be cut off.")
 
 
+def named_by(file_name: str) -> tuple[str, int, str] | None:
+    """Return the frame, number and name in a file's name such as MEME_48430_STARLINK-2729_..."""
+    found = (named for named in _FILE_NAME.finditer(file_name) if FileFrame.known(named[1]))
+    return next(((named[1], int(named[2]), named[3]) for named in found), None)
+
+
 def _read_file_name(draft: Draft) -> FileFrame:
-    """Return the frame, and note the object, from a name such as MEME_48430_STARLINK-2729_..."""
+    """Return the frame, and note the object, that the file's name gives."""
     draft.units_remedy = "A Modified ITC file must be in km and km/s."
     draft.frame_remedy = "Give the file the name it came with, or name its frame with --frame."
-    for named in _FILE_NAME.finditer(draft.source.name):
-        if FileFrame.known(named[1]):
-            draft.object_id, draft.name = int(named[2]), named[3]
-            return draft.stated_frame(named[1])
+    if named := named_by(draft.source.name):
+        frame, draft.object_id, draft.name = named
+        return draft.stated_frame(frame)
     if not draft.given_frame:
         draft.warn(
             "the file's name does not give its frame, so the usual one, EME2000 (MEME), was "

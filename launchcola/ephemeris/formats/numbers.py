@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -68,6 +69,11 @@ def column_numbers(
 def row_numbers(rows: Sequence[str], lines: Sequence[int], widths: Sequence[int]) -> Floats:
     """Return the numbers in rows that each have one of `widths`, cut to the first of those."""
     width = widths[0]
+    if rows and rows[0].strip():
+        with suppress(ValueError):
+            table = np.loadtxt(rows, comments=None, ndmin=2)
+            if len(table) == len(rows) and table.shape[1] in widths and abs(table).max() < LARGEST:
+                return np.ascontiguousarray(table[:, :width])
     parts = [np.empty((0, width))]
     for start in range(0, len(rows), CHUNK_ROWS):
         cells = [row.split() for row in rows[start : start + CHUNK_ROWS]]

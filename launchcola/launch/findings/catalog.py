@@ -18,6 +18,7 @@ from launchcola.risk.rules.model import EXEMPT, Assignment, Rules
 
 # In a fresh whole catalogue SGP4 fails on a few objects in a thousand, which have decayed.
 _USUAL_FAILURES = 0.05
+_MOST_NAMED = 12
 # The census's words for what `crew_findings` says with more care.
 _NO_STATION = "The catalogue lacks the space station"
 
@@ -51,7 +52,7 @@ def catalog_findings(
 
 def _unscreened_findings(analysis: Analysis, catalog: Catalog) -> Iterator[Finding]:
     failed = analysis.unscreened[len(catalog.rejected) :]
-    if names := name_list(entry for entry in failed if entry.object_id in catalog.ephemerides):
+    if names := name_list((e for e in failed if e.object_id in catalog.ephemerides), _MOST_NAMED):
         yield finding(
             "ephemeris-incomplete",
             f"Given by an ephemeris, and unscreened for all or part of the span: {names}. An "

@@ -47,6 +47,7 @@ def _names(named: Sequence[Body], bodies: Sequence[Body]) -> str:
 
 def ephemeris_notes(catalog: Catalog) -> Iterator[str]:
     """Yield each note on how the objects' ephemerides were read."""
+    yield from catalog.folders.notes if catalog.folders else ()
     numbers: dict[str, list[int]] = {}
     for number, table in catalog.ephemerides.items():
         for note in table.notes:

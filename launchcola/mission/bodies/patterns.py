@@ -1,12 +1,11 @@
 """The files that a pattern such as `runs/*.csv` matches, taken as one input."""
 
 import glob
-import hashlib
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from launchcola.files.reading import InputRecord
+from launchcola.files.reading import InputRecord, joint_record
 
 
 def files_matching(pattern: str) -> list[str]:
@@ -26,7 +25,5 @@ def pattern_name(pattern: str) -> str:
 
 
 def pattern_record(pattern: str, records: Iterable[InputRecord]) -> InputRecord:
-    """Return one record for many files: the digest of their digests, sorted, each on a line."""
-    lines = sorted(f"{record.sha256}\n" for record in records)
-    digest = hashlib.sha256("".join(lines).encode("ascii")).hexdigest()
-    return InputRecord(pattern_name(pattern), pattern, digest)
+    """Return one record for the files that a pattern matches."""
+    return joint_record(pattern_name(pattern), pattern, records)

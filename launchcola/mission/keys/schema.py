@@ -25,6 +25,13 @@ def _with_time_of_day(value: object) -> object:
     return value
 
 
+def _folders_as_table(value: object) -> object:
+    if isinstance(value, str | list):
+        folders = value if isinstance(value, list) else [value]
+        return {f"folder{f'-{n}' * (n > 1)}": each for n, each in enumerate(folders, 1)}
+    return value
+
+
 def _as_table(value: object) -> object:
     if not isinstance(value, str | dict):
         raise InputError(
@@ -77,9 +84,10 @@ class CatalogTable(TomlTable):
 
     files: list[str] = Field(default_factory=list)
     satcat: str | None = None
-    ephemerides: dict[str, Annotated[EphemerisTable, BeforeValidator(_as_table)]] = Field(
-        default_factory=dict
-    )
+    ephemerides: Annotated[
+        dict[str, Annotated[EphemerisTable, BeforeValidator(_as_table)]],
+        BeforeValidator(_folders_as_table),
+    ] = Field(default_factory=dict)
     synthetic: SyntheticTable | None = None
 
 

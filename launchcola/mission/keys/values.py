@@ -1,7 +1,7 @@
 """The values of a mission file's keys, with errors that give the key and its line."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -27,6 +27,14 @@ def at_key(source: Source, *key: str | int) -> Iterator[None]:
 def time_text(time: Time) -> str:
     """Return a time as text, whether or not the file had it in quotes."""
     return time if isinstance(time, str) else time.isoformat()
+
+
+def existing_folder(source: Source, name: str) -> str | None:
+    """Return the path of the folder that a key names, or None if there is no such folder."""
+    with suppress(OSError, ValueError, RuntimeError):
+        path = Path(source.record.path).parent / Path(name).expanduser()
+        return str(path) if name and path.is_dir() else None
+    return None
 
 
 def existing_file(source: Source, key: KeyPath, name: str) -> str:

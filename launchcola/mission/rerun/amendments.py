@@ -154,13 +154,14 @@ def with_catalog(
     satcat: StrPath | None,
     ephemerides: Mapping[int, StrPath],
     ephemeris_options: Mapping[int, TrajectoryOptions],
+    folders: Mapping[str, TrajectoryOptions],
 ) -> Mission:
     """Return the mission with those parts of its catalogue replaced that are given.
 
     Stored options stay with their file: its epoch or time scale would misplace another in silence.
     """
     old, warnings = mission.catalog, list(mission.warnings)
-    if old.synthetic and not files and (satcat or ephemerides):
+    if old.synthetic and not files and (satcat or ephemerides or folders):
         raise InputError("the result's catalogue is synthetic.", "Give a real one with --catalog.")
     paths = {**old.ephemerides, **{n: absolute(path) for n, path in ephemerides.items()}}
     options = {**old.ephemeris_options, **ephemeris_options}
@@ -181,5 +182,9 @@ def with_catalog(
         ephemerides=paths,
         synthetic=None if files else old.synthetic,
         ephemeris_options=options,
+        ephemeris_folders={
+            path: replace(old.ephemeris_folders.get(path, given), **options_given(given))
+            for path, given in (folders or old.ephemeris_folders).items()
+        },
     )
     return replace(mission, catalog=catalog, warnings=tuple(warnings))

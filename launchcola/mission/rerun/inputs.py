@@ -17,7 +17,7 @@ from launchcola.mission.bodies.making import (
 )
 from launchcola.mission.bodies.patterns import files_matching, pattern_name, pattern_record
 from launchcola.mission.closures import Lists, read_lists
-from launchcola.mission.inputs import make_catalog, make_rules
+from launchcola.mission.inputs import make_catalog, make_rules, needs_of, with_operator_files
 from launchcola.mission.plan import BodyPlan, LaunchAttempt, Mission
 from launchcola.results.result import Result, Scenario
 from launchcola.results.serialization import MalformedRecord, decode
@@ -68,6 +68,8 @@ def refresh_inputs(
     )
     closures = _closures(mission, stored.closures, files)
     catalog = _catalog(mission, before, stored.catalog, files)
+    scenario = Scenario(bodies, catalog, rules, sources=sources, closures=closures)
+    scenario = _with_folders(scenario, mission, before, stored.catalog, files)
     warnings = [text for text in mission.warnings if text != _OLD_READING]
     warnings += [_OLD_READING] * files.kept_old_reading
     if mission.source and files.changed(mission.source.path):
@@ -77,7 +79,7 @@ def refresh_inputs(
         )
     notes = (f"A rerun of the analysis made at {results[0].created}.", *mission.notes, *files.notes)
     mission = replace(mission, notes=notes, warnings=tuple(dict.fromkeys(warnings)))
-    return mission, Scenario(bodies, catalog, rules, sources=sources, closures=closures)
+    return mission, scenario
 
 
 def _check_repeatable(mission: Mission, stored: Scenario) -> None:
@@ -122,7 +124,7 @@ class _InputFiles:
     ) -> None:
         self._recorded = {record.path: record.sha256 for record in records}
         self._patterns = patterns
-        self._stored_inputs = stored_inputs
+        self.stored_inputs = stored_inputs
         self._outdated = outdated
         self.kept_old_reading = False
         self.notes: dict[str, None] = {}
@@ -153,7 +155,7 @@ class _InputFiles:
         """
         changed = list(filter(self.changed, paths))
         gone = [path for path in paths if path and self._gone(path)]
-        again = anyway or (bool(changed) and not self._stored_inputs)
+        again = anyway or (bool(changed) and not self.stored_inputs)
         if again and gone:
             raise InputError(
                 "has gone, and is needed with another input that has changed.",
@@ -161,7 +163,7 @@ class _InputFiles:
                 source=gone[0],
             )
         if self._outdated and by_release and paths and not again:
-            again = not (gone or self._stored_inputs)
+            again = not (gone or self.stored_inputs)
             self.kept_old_reading |= not again
         used = "its new content" if again else "the stored copy"
         for names, fate in ((changed, "has changed since then"), (gone, "has gone or moved")):
@@ -188,5 +190,35 @@ def _closures(mission: Mission, stored: Lists, files: _InputFiles) -> Lists:
 
 def _catalog(mission: Mission, before: Mission, stored: Catalog, files: _InputFiles) -> Catalog:
     kept = [path for path in mission.catalog.paths if path in before.catalog.paths]
-    again = files.reread(kept, anyway=mission.catalog != before.catalog)
-    return make_catalog(mission.catalog) if again else stored
+    now, then = (replace(each.catalog, ephemeris_folders={}) for each in (mission, before))
+    return make_catalog(mission.catalog) if files.reread(kept, anyway=now != then) else stored
+
+
+def _with_folders(
+    scenario: Scenario, mission: Mission, before: Mission, stored: Catalog, files: _InputFiles
+) -> Scenario:
+    """Return the scenario with the folders read again, as only some hours of them are stored.
+
+    If one has gone, or stored inputs are asked for, those hours serve if they are enough.
+    """
+    folders, old = mission.catalog.ephemeris_folders, stored.folders
+    gone = [path for path in folders if not Path(path).is_dir()]
+    if old and folders == before.catalog.ephemeris_folders and (gone or files.stored_inputs):
+        if scenario.catalog is stored and old.meets(needs_of(scenario, mission)):
+            files.notes[
+                f"The stored hours of {', '.join(r.name for r in old.sources)} were used."
+            ] = None
+            return scenario
+        raise InputError(
+            "only the hours of the earlier run are stored of this folder, and this run needs it "
+            "read again.",
+            "Put it back, or name another with --ephemeris."
+            if gone
+            else "Leave out --stored-inputs.",
+            source=(gone or list(folders))[0],
+        )
+    scenario = with_operator_files(scenario, mission)
+    if (new := scenario.catalog.folders) and old:
+        others = (record.name for record in new.sources if record not in old.sources)
+        files.notes |= dict.fromkeys(f"Other files were read from {n} than before." for n in others)
+    return scenario

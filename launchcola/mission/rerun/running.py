@@ -14,7 +14,7 @@ from launchcola.findings.codes import Level
 from launchcola.findings.model import Finding, codes_of
 from launchcola.launch.window import Window
 from launchcola.mission.comparison import Changes, compare
-from launchcola.mission.plan import Mission
+from launchcola.mission.plan import Mission, absolute
 from launchcola.mission.rerun.amendments import delayed, in_window, only_window, with_catalog
 from launchcola.mission.rerun.inputs import refresh_inputs, stored_mission
 from launchcola.mission.revisions import revised
@@ -45,7 +45,7 @@ def rerun(
     window: Window | str | None = None,
     catalog: StrPath | Iterable[StrPath] | None = None,
     satcat: StrPath | None = None,
-    ephemerides: Mapping[int, StrPath] | None = None,
+    ephemerides: Mapping[int, StrPath] | StrPath | None = None,
     ephemeris_options: Mapping[int, TrajectoryOptions] | None = None,
     stored_inputs: bool = False,
     waivers: Mapping[str, str] | None = None,
@@ -71,7 +71,10 @@ def rerun(
     if delay_s is not None:
         mission = delayed(mission, delay_s)
     files = () if catalog is None else _catalog_files(catalog)
-    mission = with_catalog(mission, files, satcat, ephemerides or {}, ephemeris_options or {})
+    tables, folders = ephemerides if isinstance(ephemerides, Mapping) else {}, {}
+    if ephemerides and not isinstance(ephemerides, Mapping):
+        folders[absolute(ephemerides)] = TrajectoryOptions()
+    mission = with_catalog(mission, files, satcat, tables, ephemeris_options or {}, folders)
     run = partial(run_mission, executor=executor, progress=progress)
     return rerun_mission(mission, before, load_scenario(directory), stored_inputs, run)
 

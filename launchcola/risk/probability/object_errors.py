@@ -173,7 +173,7 @@ class CatalogUncertainty:
         for index in np.flatnonzero(tabulated).tolist():
             table = catalog.ephemerides[int(catalog.object_ids[index])]
             offset_s = (table.epoch or epoch) - epoch
-            self._epoch_s[index] = offset_s + table.span.start_s
+            self._epoch_s[index] = offset_s + table.span.start_s - table.cut_s
             first = table.segments[0]
             orbit = osculating_orbit(first.position_km[0], first.velocity_km_s[0], table.frame)
             perigee_km[index], eccentricity[index] = orbit.perigee_km, orbit.eccentricity
