@@ -16,7 +16,8 @@ from launchcola.errors import InputError
 from launchcola.files.reading import Source, read_head, unreadable
 
 _HEAD_BYTES = 20_000
-_NUMBERED = re.compile(r"(\d{1,9})(?:\.[A-Za-z]\w*)*")
+# Fewer digits may count the files, and more may be a date.
+_NUMBERED = re.compile(r"(\d{5,6})(?:\.[A-Za-z]\w*)*")
 # A file so named is meant for an ephemeris, or may hold many.
 _MEANT = re.compile(
     r"\.(?:oem|ocm|itc|e|eph|sp3|cpf|zip|tar|tgz|7z|bz2|xz)(?:\.gz)?$", re.IGNORECASE

@@ -26,6 +26,7 @@ from launchcola.forks import in_shares
 # Placeholders, for files that cannot be trusted to stand for a catalogued object.
 _FIRST_LENT = 999_000_001
 _FIGURES = re.compile(r"\d[\d,.:TZ-]*")
+_WORD = re.compile(r"[A-Z]+|\d+")
 _MOST_NAMED = 5
 _FILES_WORTH_A_FORK = 20
 
@@ -122,12 +123,21 @@ def _by_object(
 ) -> dict[tuple[int, str], list[OperatorFile]]:
     """Return the files by number, and by a text that is empty if they stand for that number.
 
-    One with no number goes by its designator. A placeholder is no proof without the same name.
+    One with no number goes by its designator. That and a placeholder need the name too.
     """
     bearers = Counter(catalog.designators)
-    designated = {d: n for n, row in rows.items() if bearers[d := catalog.designators[row]] == 1}
+    designated = {d: row for row, d in enumerate(catalog.designators) if d and bearers[d] == 1}
     shared = set(catalog.object_ids[catalog.objects["namesake"] > 0].tolist())
-    numbers = [f.number or (designated.get(f.designator, 0) if f.designator else 0) for f in files]
+
+    def number_of(file: OperatorFile) -> int:
+        if file.number or (row := designated.get(file.designator)) is None:
+            return file.number
+        # An operator often has a launch's pieces in another order, and must not displace a sibling.
+        names = (set(_WORD.findall(name.upper())) for name in (file.name, catalog.names[row]))
+        ours, theirs = sorted(names, key=len)
+        return int(catalog.object_ids[row]) if ours and ours <= theirs else 0
+
+    numbers = list(map(number_of, files))
     holders: dict[int, str] = {}
     objects: dict[tuple[int, str], list[OperatorFile]] = {}
     for file, number, lent in zip(files, numbers, is_placeholder(np.array(numbers)), strict=True):

@@ -65,8 +65,11 @@ class FolderRecord:
 
     def meets(self, needs: Needs) -> bool:
         """Return whether all that these needs screen was read."""
-        if self.above and (needs.ceiling_km or math.inf) > (self.needs.ceiling_km or math.inf):
-            return False
+        higher = (needs.ceiling_km or math.inf) > (self.needs.ceiling_km or math.inf)
+        return self.has_hours(needs) and not (self.above and higher)
+
+    def has_hours(self, needs: Needs) -> bool:
+        """Return whether the spans of these needs were read."""
         return all(
             _within(span, self.needs.stretches(inhabitable))
             for inhabitable in (False, True)

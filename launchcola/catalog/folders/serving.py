@@ -17,14 +17,14 @@ def tables_for_span(catalog: Catalog, needs: Needs) -> Catalog:
     if not (record := catalog.folders):
         return catalog
     warnings, idle = list(record.warnings), set()
-    if record.meets(needs):
+    if record.has_hours(needs):
         spans = {inhabitable: needs.screened(inhabitable)[0] for inhabitable in (False, True)}
         idle = {
             number
             for number in {*record.tabulated} & catalog.ephemerides.keys() - {*record.added}
             if not _overlaps(catalog.ephemerides[number], spans[number in record.inhabitable])
         }
-    else:
+    if not record.meets(needs):
         warnings.append(
             "The folder of ephemerides was read for other hours or another flight. Read the "
             "inputs again for this one."

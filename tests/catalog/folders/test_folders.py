@@ -135,9 +135,10 @@ def test_the_newest_file_that_covers_the_span_wins(tmp_path):
     [
         ({"a.oem": oem(EARLY, object_id=40002)}, "ephemeris-mismatch"),
         ({"a.oem": oem(EARLY, object_id="UNKNOWN")}, "input-doubtful"),
+        ({"1.oem": oem(EARLY, object_id="2014-033AB").replace("C A", "C B")}, "input-doubtful"),
         ({"MEME_99999_A_0_.txt": itc(orbit(9000)), "MEME_99999_B_0_.txt": GOOD}, "input-doubtful"),
     ],
-    ids=["another orbit", "no number", "one placeholder"],
+    ids=["another orbit", "no number", "a sibling", "one placeholder"],
 )
 def test_a_file_of_no_known_object_displaces_none_and_is_screened(tmp_path, files, code):
     for name, text in files.items():
@@ -273,7 +274,7 @@ def test_screen_and_show_take_a_folder(cli, tmp_path, monkeypatch):
     put(tmp_path, "", 50001)
     given = "--catalog", "sets.txt", "--ephemeris", "operator", "--primary", 40001, "--range", 1
     assert cli("screen", *given, "--start", OPEN, "--duration", "20m", "--out", "out")[0] == 0
-    found = json.loads(Path("out/screening.json").read_bytes())
+    found = json.loads(Path("out/result.json").read_bytes())
     assert [(a["secondary_id"], round(a["tca_s"])) for a in found["approaches"]] == [(50000, 700)]
     assert [entry["object_id"] for entry in found["unscreened"]] == [50001]
     shown = cli("catalog", "show", "sets.txt", "--ephemeris", "operator", "--at", OPEN, "--json")
