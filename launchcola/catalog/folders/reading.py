@@ -123,7 +123,8 @@ def _by_object(
 ) -> dict[tuple[int, str], list[OperatorFile]]:
     """Return the files by number, and by a text that is empty if they stand for that number.
 
-    One with no number goes by its designator. That and a placeholder need the name too.
+    One with no number goes by its designator. That and a placeholder need the catalogue's name too,
+    and files are issues of one object only if they bear one name. Any other stands alone.
     """
     bearers = Counter(catalog.designators)
     designated = {d: row for row, d in enumerate(catalog.designators) if d and bearers[d] == 1}
@@ -141,12 +142,10 @@ def _by_object(
     holders: dict[int, str] = {}
     objects: dict[tuple[int, str], list[OperatorFile]] = {}
     for file, number, lent in zip(files, numbers, is_placeholder(np.array(numbers)), strict=True):
-        holder = holders.setdefault(
-            number, catalog.names[rows[number]] if number in rows else file.name
-        )
-        doubted = not number or number in shared or (lent and holder != file.name)
-        other = f"{file.designator} {file.name}" if file.name else str(file.path)
-        objects.setdefault((number, other if doubted else ""), []).append(file)
+        holder = catalog.names[rows[number]] if lent and number in rows else file.name
+        another = file.name and holders.setdefault(number, holder) != file.name
+        doubted = not number or number in shared or another
+        objects.setdefault((number, str(file.path) if doubted else ""), []).append(file)
     return objects
 
 

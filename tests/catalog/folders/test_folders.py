@@ -136,9 +136,9 @@ def test_the_newest_file_that_covers_the_span_wins(tmp_path):
         ({"a.oem": oem(EARLY, object_id=40002)}, "ephemeris-mismatch"),
         ({"a.oem": oem(EARLY, object_id="UNKNOWN")}, "input-doubtful"),
         ({"1.oem": oem(EARLY, object_id="2014-033AB").replace("C A", "C B")}, "input-doubtful"),
-        ({"MEME_99999_A_0_.txt": itc(orbit(9000)), "MEME_99999_B_0_.txt": GOOD}, "input-doubtful"),
+        ({"MEME_60000_A_0_.txt": itc(orbit(9000)), "MEME_60000_B_0_.txt": GOOD}, "input-doubtful"),
     ],
-    ids=["another orbit", "no number", "a sibling", "one placeholder"],
+    ids=["another orbit", "no number", "a sibling", "one number"],
 )
 def test_a_file_of_no_known_object_displaces_none_and_is_screened(tmp_path, files, code):
     for name, text in files.items():
