@@ -123,13 +123,15 @@ class OutwardSearch:
     def _analyse(self, span: Interval) -> Analysis:
         """Return the analysis of other lift-offs, with the range's closures.
 
-        The COLA gap is slow and only closes more, so it is left until something is open.
+        The COLA gap is slow and only closes more, so it is left until something is open. It takes
+        the bodies as given, since their covariance may be what spreads them.
         """
-        window, bodies = shifted(self._analysis.window, self._bodies, span)
+        window = window_of(span, self._analysis.window)
         scenario, attempt = self._scenario, replace(self._attempt, window=window, target_s=None)
         lists = lists_for(attempt, self._mission, scenario.closures)
         for gap_s in dict.fromkeys([0.0, scenario.rules.gap_until_s]):
             rules = replace(scenario.rules, gap_until_s=gap_s)
+            bodies = shifted(scenario.bodies if gap_s else self._bodies, span.start_s)
             found = find_blackouts(
                 bodies, scenario.catalog, window, rules, outlook=False, executor=self._executor
             )
@@ -178,19 +180,21 @@ class OutwardSearch:
 
     def _range_doubts(self, openings: Sequence[Interval]) -> Iterator[str]:
         if openings:
-            window, _ = shifted(self._analysis.window, (), openings[-1])
+            window = window_of(openings[-1], self._analysis.window)
             attempt = replace(self._attempt, window=window, target_s=None)
             lists = lists_for(attempt, self._mission, self._scenario.closures)
             if any(unlisted_findings(attempt, self._mission, lists)):
                 yield "the range's list of closures does not cover it"
 
 
-def shifted(
-    window: Window, bodies: Sequence[Body], span: Interval
-) -> tuple[Window, Sequence[Body]]:
-    """Return the window of other lift-offs, and the bodies with their UTC times kept for it."""
-    by_s = span.start_s
-    moved = [
+def window_of(span: Interval, window: Window) -> Window:
+    """Return the window of other lift-offs, which count from this one's opening."""
+    return Window(window.open + span.start_s, span.duration_s, window.name)
+
+
+def shifted(bodies: Sequence[Body], by_s: float) -> list[Body]:
+    """Return the bodies for a window that opens this much later, with their UTC times kept."""
+    return [
         replace(
             body,
             valid=Interval(body.valid.start_s - by_s, body.valid.end_s - by_s),
@@ -200,7 +204,6 @@ def shifted(
         else body
         for body in bodies
     ]
-    return Window(window.open + by_s, span.duration_s, window.name), moved
 
 
 def flight_notes(bodies: Sequence[Body]) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from launchcola.launch.engine import find_blackouts
 from launchcola.launch.way_forward import ByProbability, ProbabilityTrial
 from launchcola.mission.closures import lists_for
 from launchcola.mission.plan import LaunchAttempt, Mission
-from launchcola.mission.way_forward.outside import shifted
+from launchcola.mission.way_forward.outside import shifted, window_of
 from launchcola.numerics.intervals import Interval
 from launchcola.results.closures import with_closures
 from launchcola.results.result import Scenario
@@ -50,7 +50,7 @@ def probability_trials(
 
     def trial(span: Interval, sigmas_km: tuple[float, float, float] | None) -> ProbabilityTrial:
         given = _assuming(scenario.bodies, bare, sigmas_km) if sigmas_km else scenario.bodies
-        window, bodies = shifted(analysis.window, given, span)
+        window, bodies = window_of(span, analysis.window), shifted(given, span.start_s)
         # A limit that is the alternative to a distance closes nothing that the distance leaves
         # open. The stations stay, as the rule of a docked ship depends on them.
         catalog = scenario.catalog

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import launchcola as lc
+from launchcola.mission import running
 from launchcola.mission.plan import LaunchAttempt
 from launchcola.mission.way_forward import advice, outside
 from launchcola.report.way_forward import way_forward_lines
@@ -112,6 +113,22 @@ def test_the_range_closes_outside_too_and_its_silence_is_told(tmp_path):
     assert found.shut and found.after.openings[0].end_s == pytest.approx(60, abs=0.01)
     assert 45 <= found.after.openings[0].start_s <= 46
     assert found.after.doubts == ("the range's list of closures does not cover it",)
+
+
+def test_the_gap_is_searched_only_where_something_is_open_and_with_the_covariance(monkeypatch):
+    calls = []
+
+    def engine(bodies, catalog, window, rules, **more):
+        calls.append((window.open - OPEN, rules.gap_until_s, bodies[0].covariance is not None))
+        return lc.find_blackouts(bodies, catalog, window, replace(rules, gap_until_s=0), **more)
+
+    monkeypatch.setattr(running, "find_blackouts", engine)
+    monkeypatch.setattr(outside, "find_blackouts", engine)
+    sigmas = lc.CovarianceHistory.from_sigmas([0, 100], [[1, 1, 1]] * 2)
+    bodies = [lc.Body("stage", FLIGHT, covariance=sigmas)]
+    monkeypatch.setattr(advice, "probability_trials", lambda *given: ())
+    run(wall(-10, 70), 0, bodies, replace(RULES, gap_until_s=9000))
+    assert calls[3:] == [(0, 0, False), (60, 0, False), (60, 9000, True)]
 
 
 @pytest.mark.parametrize(
