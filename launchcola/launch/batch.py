@@ -112,7 +112,7 @@ def screen_batch(batch: Batch) -> BatchResult:
         else:
             found = _without_covariance(found, batch.rules)
         conjunctions += found
-    searched = Searched(propagator, axes_km, reachable.bands, candidates.arcs)
+    searched = Searched(propagator, axes_km, reachable.bands, candidates.arcs, failed)
     hazards = batch_hazards(searched, batch.outlook) if batch.outlook else None
     return BatchResult(conjunctions, candidates.unscreened, candidates.left, risks, hazards)
 

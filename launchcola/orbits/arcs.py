@@ -65,8 +65,8 @@ def sample_arcs(
             finished.append(arcs)
             break
         redo = again[arcs.object_index]
-        finished.append(select_nodes(arcs, ~redo))
-        arcs = _subdivided(propagator, select_nodes(arcs, redo), parts[redo])
+        finished.append(_select(arcs, ~redo))
+        arcs = _subdivided(propagator, _select(arcs, redo), parts[redo])
         misses_km[parts > 1] = UNTRIED
         misses_km = misses_km[redo].repeat(parts[redo], axis=0)
     return concatenated(finished), unscreened
@@ -111,8 +111,7 @@ def _table_times(propagator: Propagator, index: int, start_s: float, end_s: floa
     return np.unique([start_s, *times[(times > start_s) & (times < end_s)], end_s])
 
 
-def select_nodes(arcs: Arcs, nodes: Mask) -> Arcs:
-    """Return the arcs of some objects, given all of their nodes."""
+def _select(arcs: Arcs, nodes: Mask) -> Arcs:
     return Arcs._make(column.compress(nodes, axis=0) for column in arcs)
 
 

@@ -14,8 +14,8 @@ from launchcola.launch.body import Body
 from launchcola.launch.flight import Flight, fixed_trajectory, prepare_flight
 from launchcola.launch.outlook.forecast import Ageing, Forecast
 from launchcola.launch.outlook.hazard import Grid, hazards
-from launchcola.launch.outlook.passes import OFFSETS, Passes, find_passes
-from launchcola.launch.outlook.search import Searched, forecast_cells
+from launchcola.launch.outlook.passes import OFFSETS, Passes
+from launchcola.launch.outlook.search import Searched, search_passes
 from launchcola.launch.window import Window
 from launchcola.numerics.arrays import Floats
 from launchcola.numerics.columns import concatenated
@@ -100,11 +100,7 @@ def gap_hazards(
 def batch_hazards(searched: Searched, inputs: OutlookInputs) -> Floats:
     """Return the hazards of a batch's objects at every point of the grid."""
     flights, grid = list(inputs.flights), inputs.grid
-    cells, forecast, axes_km = forecast_cells(searched, flights, inputs.ageing)
-    passes = {
-        flight: find_passes(own, axes_km, forecast, flight.frame.spin_rad_s)
-        for flight, own in zip(flights, cells, strict=True)
-    }
+    passes, forecast = search_passes(searched, flights, inputs.ageing)
     # An object that closes a lift-off for two bodies counts once, so they are taken together.
     middle_s = grid.liftoff_s + grid.shortest * grid.step_s / 2
     points = {

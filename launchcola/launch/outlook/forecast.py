@@ -14,6 +14,8 @@ from launchcola.risk.probability.object_errors import CatalogUncertainty, ErrorM
 
 # The median age, at lift-off, of the sets of a catalogue that is taken on launch day.
 _FRESH_DAYS = 0.6
+# A smaller share of drag undone is the weather of the days that were fitted, not a thruster's work.
+_LEAST_UNDONE = 0.25
 # Closures are followed as far as all but this share of an object's slides go, up to a limit.
 _BEYOND_REACH = 0.01
 LONGEST_SLIDE_S = 900.0
@@ -49,7 +51,8 @@ class Forecast:
         np.minimum(usual_days, ageing.median_days, out=usual_days, where=~catalog.follows_ephemeris)
         self._renewal_days = usual_days * (1 - _FRESH_DAYS / np.hypot(_FRESH_DAYS, usual_days))
         objects = catalog.objects.copy()
-        objects["bstar"] *= 1 - self._errors.drag_undone * self._revealed(every, opening_s)
+        undone = self._errors.drag_undone * (self._errors.drag_undone > _LEAST_UNDONE)
+        objects["bstar"] *= 1 - undone * self._revealed(every, opening_s)
         self.expected = replace(catalog, objects=objects)
         self._speed_km_s = _speeds_km_s(catalog)
 
@@ -72,7 +75,7 @@ class Forecast:
 
 def reach_s(slides: ErrorSizes) -> Floats:
     """Return how far along the lift-off axis closures with these slides are followed."""
-    return np.fmin(slides.exceeded_km(_BEYOND_REACH), LONGEST_SLIDE_S)
+    return np.fmin(slides.roughly_exceeded_km(_BEYOND_REACH), LONGEST_SLIDE_S)
 
 
 def _times(sizes: ErrorSizes, factor: Floats) -> ErrorSizes:

@@ -19,9 +19,9 @@ _FINEST_STEP_S = 0.1
 _MOST_STEPS = 2**18
 _TABLE_STEPS = 40
 # An object's hazard is worked out at points this far apart, as a share of the way to an edge.
-_SPACING = 0.2
+_SPACING = 0.3
 # Closures whose edges agree within this share of a sigma slide as one.
-_ALIKE = 0.1
+_ALIKE = 0.2
 _TOUCHING_S = 0.02
 _LEAST_CHANCE = 1e-6
 
@@ -91,10 +91,10 @@ def hazards(passes: Passes, forecast: Forecast, grid: Grid, first: int, last: in
     starts = np.flatnonzero(np.diff(owner, prepend=-1))
     own = np.flatnonzero(np.diff(passes.object_index, prepend=-1))
     slides = forecast.slides(owner[starts], np.maximum.reduceat(passes.time_s, own))
-    kinks = np.zeros((2, last - first + 2))
+    kinks = np.zeros((1 + (grid.shortest > 0), last - first + 2))
     table = _Slides(np.append(starts, len(owner)), *_tabulated(slides))
     _add_kinks(closures, table, (first - grid.shortest) * grid.step_s, grid.step_s, kinks)
-    return np.asarray(kinks[: 1 + (grid.shortest > 0), :-2].cumsum(axis=1).cumsum(axis=1))
+    return np.asarray(kinks[:, :-2].cumsum(axis=1).cumsum(axis=1))
 
 
 def _joined(passes: Passes) -> Passes:
@@ -115,7 +115,7 @@ def _alike_as_one(passes: Passes, sigma_s: Floats) -> tuple[_Closures, Ints]:
     order = np.argsort(passes.object_index * (np.ptp(passes.start_s) + 1) + passes.start_s)
     owner, share = passes.object_index[order], np.take(OFFSET_SHARES, passes.offset[order])
     columns = np.array([passes.start_s, passes.end_s, sigma_s])[:, order]
-    differs = np.abs(np.diff(columns[:2])).max(axis=0) > _ALIKE * columns[2, 1:]
+    differs = np.abs(np.diff(columns[:2])).max(axis=0) > _ALIKE * columns[2, 1:] + _TOUCHING_S
     first = np.flatnonzero(np.append(True, differs | (np.diff(owner) != 0)))
     total = np.add.reduceat(share, first)
     start_s, end_s, sigma_s = np.add.reduceat(columns * share, first, axis=1) / total
@@ -141,15 +141,15 @@ def _add_kinks(
     closures: _Closures, slides: _Slides, first_s: float, step_s: float, kinks: Floats
 ) -> None:
     """Add the second differences of each object's hazards, which are straight between points."""
-    last = kinks.shape[1] - 3
+    last, before_s = kinks.shape[1] - 3, step_s * (len(kinks) - 1)
     for own in range(len(slides.reach)):
         point, before = 0, -1
         value, slope = (0.0, 0.0), (0.0, 0.0)
         while before < last:
-            now, clear_s = _hazards_at(closures, slides, own, first_s + point * step_s, step_s)
+            now, clear_s = _hazards_at(closures, slides, own, first_s + point * step_s, before_s)
             rising = (now[0] - value[0]) / (point - before), (now[1] - value[1]) / (point - before)
-            kinks[0, before + 1] += rising[0] - slope[0]
-            kinks[1, before + 1] += rising[1] - slope[1]
+            for row in range(len(kinks)):
+                kinks[row, before + 1] += rising[row] - slope[row]
             value, slope, before = now, rising, point
             point = min(point + max(int(min(clear_s / step_s, last)), 1), last)
 
@@ -158,13 +158,16 @@ def _add_kinks(
 def _hazards_at(
     closures: _Closures, slides: _Slides, own: int, liftoff_s: float, step_s: float
 ) -> tuple[tuple[float, float], float]:
-    """Return an object's two hazards at a lift-off, and how far on they are nearly straight."""
+    """Return an object's two hazards at a lift-off, and how far on they are nearly straight.
+
+    `step_s` is 0 if the second is not wanted.
+    """
     closed, just_ended, clear_s = 0.0, 0.0, math.inf
     for k in range(slides.first[own], slides.first[own + 1]):
         sigma_s = closures.sigma_s[k]
-        reach_s = slides.reach[own] * sigma_s + step_s
+        reach_s = slides.reach[own] * sigma_s
         since_start_s, since_end_s = liftoff_s - closures.start_s[k], liftoff_s - closures.end_s[k]
-        if since_end_s > reach_s + step_s:
+        if since_end_s > reach_s + 2 * step_s:
             continue
         for since_s in (since_start_s, since_end_s):
             spacing_s = _SPACING * (abs(since_s) + sigma_s)
@@ -172,10 +175,12 @@ def _hazards_at(
         if since_start_s > -reach_s:
             unended = _further(slides, own, since_end_s / sigma_s)
             closed += closures.share[k] * (unended - _further(slides, own, since_start_s / sigma_s))
-            earlier = _further(slides, own, (since_end_s - step_s) / sigma_s)
-            just_ended += closures.share[k] * (earlier - unended)
+            if step_s:
+                earlier = _further(slides, own, (since_end_s - step_s) / sigma_s)
+                just_ended += closures.share[k] * (earlier - unended)
     open_ = max(1 - closed, _LEAST_CHANCE)
-    return (-math.log(open_), -math.log(max(1 - just_ended / open_, _LEAST_CHANCE))), clear_s
+    second = -math.log(max(1 - just_ended / open_, _LEAST_CHANCE)) if just_ended else 0.0
+    return (-math.log(open_), second), clear_s
 
 
 @subkernel

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from launchcola.earth.frames import Frame
 from launchcola.launch.cells.boxes import Box, is_empty, within
 from launchcola.launch.cells.cell import (
     NORMAL,
@@ -36,7 +37,9 @@ OFFSET_CHANCES = (0.5, 0.2, 0.035)
 OFFSET_SIGMAS = (-2.11, -1.28, -0.67, 0.0, 0.67, 1.28, 2.11)
 OFFSET_SHARES = (0.04, 0.12, 0.19, 0.3, 0.19, 0.12, 0.04)
 OFFSETS = len(OFFSET_SHARES)
-MOST_OFFSET_KM = 25.0
+# Larger offsets come only with slides so long that it matters little which closures they are. The
+# second limit is a share of the keep-out.
+MOST_HEIGHT_KM, MOST_ASIDE = 10.0, 0.5
 # A box is cut down, once, unless the motion in it is this straight, as a share of the keep-out.
 _STRAIGHT = 0.01
 
@@ -61,17 +64,17 @@ class _Offsets(NamedTuple):
     spin_rad_s: float
 
 
-def find_passes(cells: Cells, axes_km: Floats, forecast: Forecast, spin_rad_s: float) -> Passes:
-    """Return the passes in these cells, whose frame spins at a rate. `axes_km` go by object."""
+def find_passes(cells: Cells, axes_km: Floats, forecast: Forecast, frame: Frame) -> Passes:
+    """Return the passes in these cells, which are in a frame. `axes_km` go by object."""
     indices, time_s = cells.tracks.object_index, cells.tracks.start_s
     radial = forecast.sizes(indices, time_s, RADIAL)
-    up_km = np.fmin([radial.exceeded_km(c) for c in OFFSET_CHANCES], MOST_OFFSET_KM)
+    up_km = np.fmin([radial.roughly_exceeded_km(c) for c in OFFSET_CHANCES], MOST_HEIGHT_KM)
     offsets = _Offsets(
         axes_km[indices],
         np.column_stack([*-up_km[::-1], np.zeros(len(indices)), *up_km]),
         forecast.sizes(indices, time_s, CROSS_TRACK).sigma_km,
         forecast.slides(indices, time_s).sigma_km,
-        spin_rad_s,
+        frame.spin_rad_s,
     )
     # An object's cells at one time come together, so that a cloud's members join as they are found.
     order = np.argsort(cells.track, kind="stable")
@@ -115,8 +118,9 @@ def _directions(cell: Cell, box: Box, offsets: _Offsets, track: int) -> tuple[Ve
     turning = along(steering_in(cell.rows, box).rate, (-position[1], position[0], 0.0), spin)
     aside = scaled(turning, offsets.slide_s[track])
     aside = along(aside, normal, math.copysign(offsets.cross_km[track], dot(aside, normal)))
-    aside = scaled(aside, min(MOST_OFFSET_KM / (OFFSET_SIGMAS[-1] * norm(aside)), 1.0))
     radial_km, in_track_km, cross_km = vector_at(offsets.axes_km, track)
+    most_km = MOST_ASIDE * min(in_track_km, cross_km) / OFFSET_SIGMAS[-1]
+    aside = scaled(aside, most_km / max(norm(aside), most_km))
     if radial_km == in_track_km == cross_km:
         return scaled(up, 1 / radial_km), scaled(aside, 1 / radial_km)
     ahead, across = dot(aside, cross(normal, up)) / in_track_km, dot(aside, normal) / cross_km

@@ -1,4 +1,4 @@
-"""The cells in which launch day's elements may bring an object within reach of a flight."""
+"""The search for every pass that launch day's elements may bring into the window."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,75 +6,101 @@ from typing import NamedTuple
 import numpy as np
 
 from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, SPIN_RAD_S
+from launchcola.earth.frames import Frame
 from launchcola.launch.cells.capsule_search import Reach
-from launchcola.launch.cells.cell import Cells
 from launchcola.launch.flight import Flight
 from launchcola.launch.outlook.forecast import Ageing, Forecast, reach_s
-from launchcola.launch.outlook.passes import MOST_OFFSET_KM, OFFSET_CHANCES, OFFSET_SIGMAS
+from launchcola.launch.outlook.passes import (
+    MOST_ASIDE,
+    MOST_HEIGHT_KM,
+    OFFSET_CHANCES,
+    OFFSET_SIGMAS,
+    Passes,
+    find_passes,
+)
 from launchcola.launch.stages.apogee_perigee import within_bands
-from launchcola.launch.stages.candidates import cells_on_arcs
+from launchcola.launch.stages.candidates import cells_on_arcs, in_frames
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.numerics.columns import concatenated
 from launchcola.orbits.arc_errors import Arcs
-from launchcola.orbits.arcs import sample_arcs, select_nodes
+from launchcola.orbits.arcs import sample_arcs
 from launchcola.orbits.bands import RadialBands
 from launchcola.orbits.propagator import Propagator
-from launchcola.risk.calibration.distribution import RADIAL
+from launchcola.risk.calibration.distribution import CROSS_TRACK, RADIAL
 
 _GROUND_KM_S = SPIN_RAD_S * EQUATORIAL_RADIUS_KM
 
 
 class Searched(NamedTuple):
-    """What the engine has of a batch's objects: keep-outs, the radii that matter, and arcs."""
+    """What the engine has of a batch's objects: keep-outs, the radii that matter, and arcs.
+
+    An object that has `failed` has no more arcs than these.
+    """
 
     propagator: Propagator
     axes_km: Floats
     bands: RadialBands
-    arcs: Arcs
+    arcs: dict[Frame, Arcs]
+    failed: Mask
 
 
-class ForecastCells(NamedTuple):
-    """Each flight's cells, with the forecast and the keep-outs that their object indices are of."""
+def search_passes(
+    searched: Searched, flights: Sequence[Flight], ageing: Ageing
+) -> tuple[dict[Flight, Passes], Forecast]:
+    """Return each flight's passes, and the forecast that their object indices are of.
 
-    cells: list[Cells]
-    forecast: Forecast
-    axes_km: Floats
-
-
-def forecast_cells(searched: Searched, flights: Sequence[Flight], ageing: Ageing) -> ForecastCells:
-    """Return the engine's search over again, for the expected orbits and with room for errors.
-
-    Each object is followed beyond the flights' lift-offs for as long as it can be early or late.
+    It is the engine's search over again, for the expected orbits and with room for errors. Each
+    object is followed beyond the flights' lift-offs for as long as it can be early or late.
     """
     catalog, epoch = searched.propagator.catalog, searched.propagator.epoch
-    near = within_bands(searched.propagator, flights, searched.bands.grown(MOST_OFFSET_KM))
+    near = within_bands(searched.propagator, flights, searched.bands.grown(MOST_HEIGHT_KM))
     forecast = Forecast(ageing, catalog.take(near.indices), epoch)
-    every, axes_km = np.arange(len(near.indices)), searched.axes_km[near.indices]
-    height_km = forecast.sizes(every, near.end_s, RADIAL).exceeded_km(OFFSET_CHANCES[-1])
-    height_km, slides = np.fmin(height_km, MOST_OFFSET_KM), forecast.slides(every, near.end_s)
-    aside_km = np.minimum(OFFSET_SIGMAS[-1] * slides.sigma_km * _GROUND_KM_S, MOST_OFFSET_KM)
-    bands = RadialBands(*(each[near.indices] for each in searched.bands)).grown(height_km)
-    reach = Reach(axes_km.max(axis=1) + np.hypot(height_km, aside_km), bands, reach_s(slides))
-
-    propagator = Propagator(forecast.expected, epoch)
-    indices, start_s, end_s, _ = within_bands(propagator, flights, bands)
+    propagator, axes_km = Propagator(forecast.expected, epoch), searched.axes_km[near.indices]
+    bands = RadialBands(*(each[near.indices] for each in searched.bands))
+    reach = _reach(forecast, near.end_s, axes_km, bands)
+    indices, start_s, end_s, _ = within_bands(propagator, flights, reach.bands)
     start_s, end_s = start_s - reach.beyond_s[indices], end_s + reach.beyond_s[indices]
+
     rows = near.indices[indices]
-    serve = _spanned(searched, rows, start_s, end_s)
-    serve &= forecast.expected.objects["bstar"][indices] == catalog.objects["bstar"][rows]
+    unchanged = forecast.expected.objects["bstar"][indices] == catalog.objects["bstar"][rows]
+    serve = unchanged & _spanned(searched, rows, start_s, end_s) | searched.failed[rows]
     index_of = np.full(len(catalog), -1)
     index_of[rows[serve]] = indices[serve]
-    old = searched.arcs._replace(object_index=index_of[searched.arcs.object_index])
+    old = {frame: _renumbered(arcs, index_of) for frame, arcs in searched.arcs.items()}
     ceiling_km = max(flight.highest_km for flight in flights)
     new, _ = sample_arcs(propagator, indices[~serve], start_s[~serve], end_s[~serve], ceiling_km)
-    arcs = concatenated([select_nodes(old, old.object_index >= 0), new])
-    cells = cells_on_arcs(propagator, flights, arcs, reach, exact=False)
-    return ForecastCells(cells, forecast, axes_km)
+    found = [
+        cells_on_arcs(propagator, flights, turned, reach, exact=False)
+        for turned in (old, in_frames(new, flights, epoch))
+    ]
+    return {
+        flight: concatenated([find_passes(own, axes_km, forecast, flight.frame) for own in cells])
+        for flight, *cells in zip(flights, *found, strict=True)
+    }, forecast
+
+
+def _reach(forecast: Forecast, time_s: Floats, axes_km: Floats, bands: RadialBands) -> Reach:
+    """Return how far each object matters, at its largest offset and slide by these times."""
+    every = np.arange(len(time_s))
+    height_km = forecast.sizes(every, time_s, RADIAL).roughly_exceeded_km(OFFSET_CHANCES[-1])
+    height_km, slides = np.fmin(height_km, MOST_HEIGHT_KM), forecast.slides(every, time_s)
+    aside_km = slides.sigma_km * _GROUND_KM_S + forecast.sizes(every, time_s, CROSS_TRACK).sigma_km
+    aside_km = np.fmin(OFFSET_SIGMAS[-1] * aside_km, MOST_ASIDE * axes_km[:, 1:].min(axis=1))
+    distance_km = axes_km.max(axis=1) + np.hypot(height_km, aside_km)
+    return Reach(distance_km, bands.grown(height_km), reach_s(slides))
+
+
+def _renumbered(arcs: Arcs, index_of: Ints) -> Arcs:
+    """Return the arcs with new object indices. An object with -1 has none."""
+    indices = index_of[arcs.object_index]
+    return arcs._replace(
+        object_index=indices, error_km=np.where(indices < 0, np.nan, arcs.error_km)
+    )
 
 
 def _spanned(searched: Searched, rows: Ints, start_s: Floats, end_s: Floats) -> Mask:
     """Return whether the engine's arcs of these objects reach over these times."""
-    arcs, count = searched.arcs, len(searched.axes_km)
+    arcs, count = next(iter(searched.arcs.values())), len(searched.axes_km)
     first_s, last_s = np.full(count, np.inf), np.full(count, -np.inf)
     cuts = np.flatnonzero(np.diff(arcs.object_index, prepend=-1, append=-1))
     owners = arcs.object_index[cuts[:-1]]

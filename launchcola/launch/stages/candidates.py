@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from launchcola.catalog.unscreened import Unscreened
+from launchcola.earth.frames import Frame
+from launchcola.earth.time import Epoch
 from launchcola.launch.cells.capsule_search import Reach, arcs_in_frame, capsule_search
 from launchcola.launch.cells.cell import Cells
 from launchcola.launch.flight import Flight
@@ -25,7 +27,7 @@ class CandidateCells:
     cells: list[Cells]
     unscreened: list[Unscreened]
     left: tuple[int, int, int]
-    arcs: Arcs
+    arcs: dict[Frame, Arcs]
 
 
 def find_cells(
@@ -40,7 +42,8 @@ def find_cells(
         propagator, reachable.indices, reachable.start_s, reachable.end_s, ceiling_km
     )
     reach = Reach(reach_km, reachable.bands, np.zeros(len(reach_km)))
-    cells = cells_on_arcs(propagator, flights, arcs, reach)
+    turned = in_frames(arcs, flights, propagator.epoch)
+    cells = cells_on_arcs(propagator, flights, turned, reach)
 
     seen, listed = np.zeros(len(reach_km), dtype=bool), {entry.object_id for entry in unscreened}
     for tracks in {f.frame: own.tracks for f, own in zip(flights, cells, strict=True)}.values():
@@ -51,17 +54,26 @@ def find_cells(
             listed.add(entry.object_id)
     propagated = np.count_nonzero(np.bincount(arcs.object_index[arcs.error_km >= 0]))
     left = len(reachable.indices), int(propagated), int(seen.sum())
-    return CandidateCells(cells, unscreened, left, arcs)
+    return CandidateCells(cells, unscreened, left, turned)
+
+
+def in_frames(arcs: Arcs, flights: Sequence[Flight], epoch: Epoch) -> dict[Frame, Arcs]:
+    """Return TEME arcs in each of the flights' frames."""
+    frames = dict.fromkeys(flight.frame for flight in flights)
+    return {frame: arcs_in_frame(arcs, frame, epoch) for frame in frames}
 
 
 def cells_on_arcs(
-    propagator: Propagator, flights: Sequence[Flight], arcs: Arcs, reach: Reach, exact: bool = True
+    propagator: Propagator,
+    flights: Sequence[Flight],
+    turned: dict[Frame, Arcs],
+    reach: Reach,
+    exact: bool = True,
 ) -> list[Cells]:
     """Return each flight's cells with these arcs. `exact` is as for `fit_tracks`."""
     cells: dict[Flight, Cells] = {}
-    for frame in dict.fromkeys(flight.frame for flight in flights):
-        turned = arcs_in_frame(arcs, frame, propagator.epoch)
-        found = {f: capsule_search(f, turned, reach) for f in flights if f.frame is frame}
+    for frame, arcs in turned.items():
+        found = {f: capsule_search(f, arcs, reach) for f in flights if f.frame is frame}
         cells |= _with_tracks(propagator, arcs, found, float(reach.beyond_s.max(initial=0)), exact)
     return [cells[flight] for flight in flights]
 

@@ -54,6 +54,14 @@ class ErrorSizes(NamedTuple):
             step = math.sqrt(step)
         return size_km
 
+    def roughly_exceeded_km(self, chance: float) -> Floats:
+        """Return `exceeded_km` quickly, from the two parts' own inverses. A Gaussian's is exact."""
+        shape = np.where(self.shape == 0, 1.0, self.shape)
+        sigmas = ((chance ** (-1 / _USUAL_TAIL) - 1) / _AT_SIGMA) ** (1 / shape)
+        sigmas[self.shape == 0] = np.interp(-math.log(chance), -_gaussian()[1], _gaussian()[0])
+        unusual = np.maximum(self.surprise / chance - 1, 0) ** (1 / _SURPRISE_TAIL)
+        return np.hypot(sigmas * self.sigma_km, unusual * self.surprise_km)
+
 
 def sigmas_km(terms: Floats, drag_km: Floats, age_days: Floats, axis: int) -> Floats:
     """Return sigmas along an axis. `terms` (..., 9) are a class's, as in `measured.AXIS_TERMS`."""
