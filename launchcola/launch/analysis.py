@@ -4,8 +4,8 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import groupby, pairwise
-from operator import itemgetter
+from itertools import compress, pairwise
+from operator import ne
 from typing import TYPE_CHECKING
 
 from launchcola.catalog.health.record import CatalogRecord
@@ -111,17 +111,18 @@ class Outlook:
             (max(math.floor(1000 * start_s), 0) / 1000, (math.floor(1000 * end_s) + 1) / 1000)
             for start_s, end_s in blackouts
         )
-        steps: list[tuple[float, float]] = []
+        times: list[float] = []
+        holds: list[float] = []
         first = 0
         for start_s, end_s in closed:
             last = bisect_left(self.liftoff_s, start_s)
-            steps += zip(self.liftoff_s[first:last], self.hold[first:last], strict=True)
-            steps += [(start_s, 0.0), (end_s, self.at(end_s))]
+            times += (*self.liftoff_s[first:last], start_s, end_s)
+            holds += (*self.hold[first:last], 0.0, self.at(end_s))
             first = bisect_right(self.liftoff_s, end_s)
-        steps += zip(self.liftoff_s[first:], self.hold[first:], strict=True)
-        changes = (next(run) for _, run in groupby(steps, itemgetter(1)))
-        liftoff_s, hold = zip(*(s for s in changes if s[0] <= window.duration_s), strict=True)
-        return Outlook(liftoff_s, hold, self.notes)
+        times += self.liftoff_s[first:]
+        holds += self.hold[first:]
+        changes = [True, *map(ne, holds, holds[1:])][: bisect_right(times, window.duration_s)]
+        return Outlook(tuple(compress(times, changes)), tuple(compress(holds, changes)), self.notes)
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ from launchcola.orbits.propagator import Propagator
 from launchcola.risk.calibration.distribution import CROSS_TRACK, RADIAL
 
 _GROUND_KM_S = SPIN_RAD_S * EQUATORIAL_RADIUS_KM
+_WORTH_KEEPING_S = 3600.0
 
 
 class Searched(NamedTuple):
@@ -61,14 +62,23 @@ def search_passes(
     indices, start_s, end_s, _ = within_bands(propagator, flights, reach.bands)
     start_s, end_s = start_s - reach.beyond_s[indices], end_s + reach.beyond_s[indices]
 
+    # The engine's arcs serve for an orbit that is as expected, and need only be added to.
     rows = near.indices[indices]
-    unchanged = forecast.expected.objects["bstar"][indices] == catalog.objects["bstar"][rows]
-    serve = unchanged & _spanned(searched, rows, start_s, end_s) | searched.failed[rows]
+    first_s, last_s = _spans(searched)[:, rows]
+    serve = forecast.expected.objects["bstar"][indices] == catalog.objects["bstar"][rows]
+    serve &= (first_s <= start_s) & (end_s <= last_s) | (last_s - first_s > _WORTH_KEEPING_S)
+    serve |= searched.failed[rows]
     index_of = np.full(len(catalog), -1)
     index_of[rows[serve]] = indices[serve]
     old = {frame: _renumbered(arcs, index_of) for frame, arcs in searched.arcs.items()}
-    ceiling_km = max(flight.highest_km for flight in flights)
-    new, _ = sample_arcs(propagator, indices[~serve], start_s[~serve], end_s[~serve], ceiling_km)
+    ceiling_km, parts = max(flight.highest_km for flight in flights), list[Arcs]()
+    for since_s, until_s in (
+        (start_s, np.where(serve, first_s, end_s)),
+        (np.where(serve, last_s, end_s), end_s),
+    ):
+        own = (since_s < until_s) & ~searched.failed[rows]
+        parts += sample_arcs(propagator, indices[own], since_s[own], until_s[own], ceiling_km)[:1]
+    new = concatenated(parts)
     found = [
         cells_on_arcs(propagator, flights, turned, reach, exact=False)
         for turned in (old, in_frames(new, flights, epoch))
@@ -98,11 +108,10 @@ def _renumbered(arcs: Arcs, index_of: Ints) -> Arcs:
     )
 
 
-def _spanned(searched: Searched, rows: Ints, start_s: Floats, end_s: Floats) -> Mask:
-    """Return whether the engine's arcs of these objects reach over these times."""
-    arcs, count = next(iter(searched.arcs.values())), len(searched.axes_km)
-    first_s, last_s = np.full(count, np.inf), np.full(count, -np.inf)
+def _spans(searched: Searched) -> Floats:
+    """Return the times at which the engine's arcs of each object start and end: NaN for none."""
+    arcs = next(iter(searched.arcs.values()))
+    spans_s = np.full((2, len(searched.axes_km)), np.nan)
     cuts = np.flatnonzero(np.diff(arcs.object_index, prepend=-1, append=-1))
-    owners = arcs.object_index[cuts[:-1]]
-    first_s[owners], last_s[owners] = arcs.time_s[cuts[:-1]], arcs.time_s[cuts[1:] - 1]
-    return np.asarray((first_s[rows] <= start_s) & (last_s[rows] >= end_s))
+    spans_s[:, arcs.object_index[cuts[:-1]]] = arcs.time_s[cuts[:-1]], arcs.time_s[cuts[1:] - 1]
+    return spans_s
