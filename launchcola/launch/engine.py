@@ -25,7 +25,7 @@ from launchcola.launch.findings.flights import flight_findings
 from launchcola.launch.findings.probability import probability_findings
 from launchcola.launch.flight import Flight, prepare_flight
 from launchcola.launch.outlook.batch import OutlookInputs, gap_hazards, outlook_inputs
-from launchcola.launch.outlook.curve import find_outlook
+from launchcola.launch.outlook.curve import NO_OUTLOOK, find_outlook
 from launchcola.launch.probability.risk_curve import risk_curve, risk_floor
 from launchcola.launch.stages.blackouts import (
     close_liftoffs,
@@ -129,7 +129,10 @@ def find_blackouts(
         analysis = replace(analysis, outlook=find_outlook(analysis, hazards, ahead, rules, closed))
     if not any(flight.covariance for flight in flights):
         return analysis
-    return replace(analysis, risk=risk_curve(analysis, bodies, flights, rules, risks))
+    risk = risk_curve(analysis, bodies, flights, rules, risks)
+    if outlook and not ahead:
+        risk = replace(risk, notes=(*risk.notes, NO_OUTLOOK))
+    return replace(analysis, risk=risk)
 
 
 def needs_compiling() -> bool:
@@ -196,7 +199,7 @@ def _batches(
             None
             if errors is None
             else ProbabilityInputs(model, errors.radius_m[own], errors.on_station[own], floor),
-            outlook,
+            outlook and outlook.take(own),
         )
         for own in (indices[first::count] for first in range(count))
     )

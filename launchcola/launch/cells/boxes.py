@@ -138,7 +138,7 @@ def queue_part(pending: list[Box], part: Box, whole: Box) -> None:
 @subkernel
 def shortest(line: Enclosure, box: Box) -> RangePoint:
     """Return the point of the box at which the linear part is shortest, and its length there."""
-    across = _square_to(line.per_x, line.per_y)
+    across = square_to(line.per_x, line.per_y)
     x = -dot(line.centre, across) / dot(across, across)
     point = _valley_point(line, box, x, False)
     if _holds(box, point):
@@ -176,7 +176,7 @@ def within(line: Enclosure, box: Box, length: float) -> Box:
                 met, liftoff = hull(met, (point[0], point[0])), hull(liftoff, (point[1], point[1]))
     for swapped in (False, True):
         own, other = (line.per_y, line.per_x) if swapped else (line.per_x, line.per_y)
-        for extreme in line_within(_square_to(line.centre, other), _square_to(own, other), length):
+        for extreme in line_within(square_to(line.centre, other), square_to(own, other), length):
             point = _valley_point(line, box, extreme, swapped)
             if _holds(box, point):
                 met, liftoff = hull(met, (point[0], point[0])), hull(liftoff, (point[1], point[1]))
@@ -184,7 +184,7 @@ def within(line: Enclosure, box: Box, length: float) -> Box:
 
 
 @subkernel
-def _square_to(a: Vector, b: Vector) -> Vector:
+def square_to(a: Vector, b: Vector) -> Vector:
     """Return a less its part along b: NaN if b is zero, which leaves the answer to the sides."""
     return minus(a, scaled(b, dot(a, b) / dot(b, b)))
 

@@ -12,12 +12,12 @@ from launchcola.earth.time import Epoch
 from launchcola.launch.analysis import Conjunction
 from launchcola.launch.body import Body
 from launchcola.launch.flight import Flight, fixed_trajectory, prepare_flight
-from launchcola.launch.outlook.forecast import Ageing, Forecast
+from launchcola.launch.outlook.forecast import Forecast, ForecastBasis
 from launchcola.launch.outlook.hazard import Grid, hazards
 from launchcola.launch.outlook.passes import OFFSETS, Passes
 from launchcola.launch.outlook.search import Searched, search_passes
 from launchcola.launch.window import Window
-from launchcola.numerics.arrays import Floats
+from launchcola.numerics.arrays import Floats, Ints
 from launchcola.numerics.columns import concatenated
 from launchcola.numerics.intervals import Interval
 from launchcola.risk.rules.model import Rules
@@ -29,9 +29,13 @@ _ALWAYS = Interval(-math.inf, math.inf)
 class OutlookInputs:
     """What every batch needs. `flights` have the lift-offs at which each is valid."""
 
-    ageing: Ageing
+    basis: ForecastBasis
     grid: Grid
     flights: dict[Flight, Interval]
+
+    def take(self, rows: Ints) -> "OutlookInputs":
+        """Return the inputs for some of the objects."""
+        return replace(self, basis=self.basis.take(rows))
 
 
 def outlook_inputs(
@@ -48,7 +52,7 @@ def outlook_inputs(
     if rules.uses_probability and any(flight.covariance for flight in flights):
         return None
     return OutlookInputs(
-        Ageing.of(rules.error_model, catalog, window.open),
+        ForecastBasis.of(rules.error_model, catalog, window.open),
         Grid.over(window.duration_s, rules.shortest_opening_s, rules.pad_s),
         _valid_flights(flights, bodies, window, rules),
     )
@@ -90,17 +94,20 @@ def gap_hazards(
     if not conjunctions:
         return inputs.grid.no_hazards()
     numbers, index = np.unique([each.object_id for each in conjunctions], return_inverse=True)
-    newest = [catalog.indices_of(number)[-1] for number in numbers.tolist()]
-    forecast = Forecast(inputs.ageing, catalog.take(np.array(newest)), epoch)
+    newest = np.array([catalog.indices_of(number)[-1] for number in numbers.tolist()])
+    forecast = Forecast(inputs.basis.take(newest), catalog.take(newest), epoch)
     times_s = np.array([(c.start_s, c.end_s, c.start_s + c.met_start_s) for c in conjunctions]).T
-    passes = [Passes(index, np.full_like(index, offset), *times_s) for offset in range(OFFSETS)]
+    start_s, end_s, time_s, gain = *times_s, np.ones(len(index))
+    passes = [
+        Passes(index, np.full_like(index, k), start_s, end_s, time_s, gain) for k in range(OFFSETS)
+    ]
     return hazards(concatenated(passes), forecast, inputs.grid, 0, inputs.grid.points)
 
 
 def batch_hazards(searched: Searched, inputs: OutlookInputs) -> Floats:
     """Return the hazards of a batch's objects at every point of the grid."""
     flights, grid = list(inputs.flights), inputs.grid
-    passes, forecast = search_passes(searched, flights, inputs.ageing)
+    passes, forecast = search_passes(searched, flights, inputs.basis)
     # An object that closes a lift-off for two bodies counts once, so they are taken together.
     middle_s = grid.liftoff_s + grid.shortest * grid.step_s / 2
     points = {

@@ -16,6 +16,10 @@ from launchcola.risk.rules.model import Rules
 # spans 0.04, and the narrowest, at the ends, 0.002.
 _BANDS = 40
 _DECIMALS = 3
+NO_OUTLOOK = (
+    "There is no chance to hold: where probability decides, a closure depends on launch day's "
+    "covariance, which cannot be forecast."
+)
 
 
 def find_outlook(
@@ -75,7 +79,7 @@ def _steps(
 def _notes(analysis: Analysis, inputs: OutlookInputs, rules: Rules) -> Iterator[str]:
     age = (
         f", whose median set is {days:.1f} days old at the window"
-        if (days := inputs.ageing.median_days)
+        if (days := inputs.basis.median_days)
         else ""
     )
     yield (

@@ -8,7 +8,8 @@ import numpy as np
 from launchcola.catalog.model import Catalog, epochs_mjd, semi_major_km
 from launchcola.earth.constants import DAY_S, MU_KM3_S2
 from launchcola.earth.time import Epoch
-from launchcola.numerics.arrays import Floats, Ints
+from launchcola.numerics.arrays import Floats, Ints, Mask
+from launchcola.risk.calibration.behaviour import on_station
 from launchcola.risk.calibration.distribution import REMAINDER, ErrorSizes
 from launchcola.risk.probability.object_errors import CatalogUncertainty, ErrorModel
 
@@ -22,19 +23,27 @@ LONGEST_SLIDE_S = 900.0
 _LEAST_SLIDE_S = 1e-3
 
 
-class Ageing(NamedTuple):
-    """The model of errors, and the median age of the catalogue's sets as the window opens."""
+class ForecastBasis(NamedTuple):
+    """The model of errors, and what only a whole catalogue can tell.
+
+    That is the median age of its sets as the window opens, and which objects keep station.
+    """
 
     model: ErrorModel
     median_days: float
+    on_station: Mask
 
     @classmethod
-    def of(cls, model: ErrorModel, catalog: Catalog, epoch: Epoch) -> "Ageing":
-        """Return the ageing of a whole catalogue, which its batches then share."""
+    def of(cls, model: ErrorModel, catalog: Catalog, epoch: Epoch) -> "ForecastBasis":
+        """Return the basis for a whole catalogue."""
         day, seconds = epoch.utc()
         ages = np.abs(day + seconds / DAY_S - epochs_mjd(catalog.objects))
         ages = np.sort(ages[~catalog.follows_ephemeris])
-        return cls(model, float(ages[len(ages) // 2]) if len(ages) else 0.0)
+        return cls(model, float(ages[len(ages) // 2]) if len(ages) else 0.0, on_station(catalog))
+
+    def take(self, rows: Ints) -> "ForecastBasis":
+        """Return the basis for some of the objects."""
+        return self._replace(on_station=self.on_station[rows])
 
 
 class Forecast:
@@ -43,16 +52,18 @@ class Forecast:
     `expected` is the catalogue without the drag that satellites which keep station will undo.
     """
 
-    def __init__(self, ageing: Ageing, catalog: Catalog, epoch: Epoch) -> None:
-        every, opening_s = np.arange(len(catalog)), np.zeros(len(catalog))
-        self._errors = CatalogUncertainty(ageing.model, catalog, epoch, opening_s)
+    def __init__(self, basis: ForecastBasis, catalog: Catalog, epoch: Epoch) -> None:
+        every = np.arange(len(catalog))
+        self._errors = CatalogUncertainty(
+            basis.model, catalog, epoch, np.zeros(len(catalog)), basis.on_station
+        )
         # A set that is older than the rest is of an object seldom tracked, and will be so again.
         usual_days = self._errors.ages_days(every, 0.0)
-        np.minimum(usual_days, ageing.median_days, out=usual_days, where=~catalog.follows_ephemeris)
+        np.minimum(usual_days, basis.median_days, out=usual_days, where=~catalog.follows_ephemeris)
         self._renewal_days = usual_days * (1 - _FRESH_DAYS / np.hypot(_FRESH_DAYS, usual_days))
         objects = catalog.objects.copy()
         undone = self._errors.drag_undone * (self._errors.drag_undone > _LEAST_UNDONE)
-        objects["bstar"] *= 1 - undone * self._revealed(every, opening_s)
+        objects["bstar"] *= 1 - undone * self._revealed(every, 0.0)
         self.expected = replace(catalog, objects=objects)
         self._speed_km_s = _speeds_km_s(catalog)
 
@@ -67,7 +78,7 @@ class Forecast:
         sizes = _times(self.sizes(indices, time_s, REMAINDER), 1 / self._speed_km_s[indices])
         return sizes._replace(sigma_km=np.fmax(sizes.sigma_km, _LEAST_SLIDE_S))
 
-    def _revealed(self, indices: Ints, time_s: Floats) -> Floats:
+    def _revealed(self, indices: Ints, time_s: Floats | float) -> Floats:
         """Return the share of a set's variance that launch day's set will not have as well."""
         age_days = np.maximum(self._errors.ages_days(indices, time_s), 1e-9)
         return np.asarray(1 - (1 - self._renewal_days[indices] / age_days).clip(0) ** 2)

@@ -19,7 +19,7 @@ _FINEST_STEP_S = 0.1
 _MOST_STEPS = 2**18
 _TABLE_STEPS = 40
 # An object's hazard is worked out at points this far apart, as a share of the way to an edge.
-_SPACING = 0.3
+_SPACING = 0.25
 # Closures whose edges agree within this share of a sigma slide as one.
 _ALIKE = 0.2
 _TOUCHING_S = 0.02
@@ -86,7 +86,7 @@ def hazards(passes: Passes, forecast: Forecast, grid: Grid, first: int, last: in
     passes = _joined(
         passes._replace(start_s=passes.start_s - before_s, end_s=passes.end_s + grid.pad_s)
     )
-    sigma_s = forecast.slides(passes.object_index, passes.time_s).sigma_km
+    sigma_s = forecast.slides(passes.object_index, passes.time_s).sigma_km * passes.gain
     closures, owner = _alike_as_one(passes, sigma_s)
     starts = np.flatnonzero(np.diff(owner, prepend=-1))
     own = np.flatnonzero(np.diff(passes.object_index, prepend=-1))
@@ -102,12 +102,12 @@ def _joined(passes: Passes) -> Passes:
     span_s = passes.end_s.max() - passes.start_s.min() + 1
     apart_s = (passes.object_index * OFFSETS + passes.offset) * span_s
     order = np.argsort(apart_s + passes.start_s)
-    index, offset, start_s, end_s, time_s = Passes._make(column[order] for column in passes)
-    reached_s = np.maximum.accumulate(apart_s[order] + end_s)
-    fresh = (apart_s[order] + start_s)[1:] > reached_s[:-1] + _TOUCHING_S
+    passes = Passes._make(column[order] for column in passes)
+    reached_s = np.maximum.accumulate(apart_s[order] + passes.end_s)
+    fresh = (apart_s[order] + passes.start_s)[1:] > reached_s[:-1] + _TOUCHING_S
     first = np.flatnonzero(np.append(True, fresh))
-    end_s = np.maximum.reduceat(end_s, first)
-    return Passes(index[first], offset[first], start_s[first], end_s, time_s[first])
+    joined = Passes._make(column[first] for column in passes)
+    return joined._replace(end_s=np.maximum.reduceat(passes.end_s, first))
 
 
 def _alike_as_one(passes: Passes, sigma_s: Floats) -> tuple[_Closures, Ints]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from launchcola.earth.frames import Frame
-from launchcola.launch.cells.boxes import Box, is_empty, within
+from launchcola.launch.cells.boxes import Box, half_width, is_empty, square_to, within
 from launchcola.launch.cells.cell import (
     NORMAL,
     POSITION,
@@ -42,16 +42,22 @@ OFFSETS = len(OFFSET_SHARES)
 MOST_HEIGHT_KM, MOST_ASIDE = 10.0, 0.5
 # A box is cut down, once, unless the motion in it is this straight, as a share of the keep-out.
 _STRAIGHT = 0.01
+# Paths that give a gain further from 1 than this are too nearly parallel for it to hold.
+_MOST_GAIN = 0.5
 
 
 class Passes(NamedTuple):
-    """Lift-offs that an object closes at one of its offsets, and about when it is met."""
+    """Lift-offs that an object closes at one of its offsets, and about when it is met.
+
+    They slide by `gain` seconds for each second that the object is late.
+    """
 
     object_index: Ints
     offset: Ints
     start_s: Floats
     end_s: Floats
     time_s: Floats
+    gain: Floats
 
 
 class _Offsets(NamedTuple):
@@ -78,20 +84,21 @@ def find_passes(cells: Cells, axes_km: Floats, forecast: Forecast, frame: Frame)
     )
     # An object's cells at one time come together, so that a cloud's members join as they are found.
     order = np.argsort(cells.track, kind="stable")
-    found = _passes(cells, order, offsets)
+    gain = np.ones(len(indices))
+    found = _passes(cells, order, offsets, gain)
     track, offset = found[:2].astype(np.int64)
-    return Passes(indices[track], offset, found[2], found[3], time_s[track])
+    return Passes(indices[track], offset, found[2], found[3], time_s[track], gain[track])
 
 
 @kernel
-def _passes(cells: Cells, order: Ints, offsets: _Offsets) -> Floats:
-    """Return rows of track, offset, and first and last lift-off."""
+def _passes(cells: Cells, order: Ints, offsets: _Offsets, gain: Floats) -> Floats:
+    """Return rows of track, offset, and first and last lift-off. Fill in each track's gain."""
     found, latest = nothing_found(), np.zeros(OFFSETS, np.int64)
     for k in order:
         track, cell, box = cells.track[k], cell_at(cells, k), cell_box(cells, k)
         axes_km = vector_at(offsets.axes_km, track)
         line = separation(cell, box, axes_km)
-        up, aside = _directions(cell, box, offsets, track)
+        up, aside, gain[track] = _directions(cell, box, line, offsets, track)
         furthest = offsets.height_km[track, -1] * norm(up) + OFFSET_SIGMAS[-1] * norm(aside)
         if line.remainder > _STRAIGHT:
             box = within(line, box, 1 + furthest + line.remainder)
@@ -110,21 +117,40 @@ def _passes(cells: Cells, order: Ints, offsets: _Offsets) -> Floats:
 
 
 @subkernel
-def _directions(cell: Cell, box: Box, offsets: _Offsets, track: int) -> tuple[Vector, Vector]:
-    """Return what a kilometre of height, and a sigma to the side, add to the separation."""
+def _directions(
+    cell: Cell, box: Box, line: Enclosure, offsets: _Offsets, track: int
+) -> tuple[Vector, Vector, float]:
+    """Return what a km of height and a sigma to the side add to the separation, and the gain."""
     position, normal = track_cubic(cell, POSITION, box).value, track_cubic(cell, NORMAL, box).value
-    up, spin = scaled(position, 1 / norm(position)), offsets.spin_rad_s
+    up, axes_km = scaled(position, 1 / norm(position)), vector_at(offsets.axes_km, track)
     # A closure that has slid is met by another lift-off's path, which has turned or been steered.
-    turning = along(steering_in(cell.rows, box).rate, (-position[1], position[0], 0.0), spin)
-    aside = scaled(turning, offsets.slide_s[track])
-    aside = along(aside, normal, math.copysign(offsets.cross_km[track], dot(aside, normal)))
-    radial_km, in_track_km, cross_km = vector_at(offsets.axes_km, track)
-    most_km = MOST_ASIDE * min(in_track_km, cross_km) / OFFSET_SIGMAS[-1]
-    aside = scaled(aside, most_km / max(norm(aside), most_km))
-    if radial_km == in_track_km == cross_km:
-        return scaled(up, 1 / radial_km), scaled(aside, 1 / radial_km)
-    ahead, across = dot(aside, cross(normal, up)) / in_track_km, dot(aside, normal) / cross_km
-    return (1 / radial_km, 0.0, 0.0), (dot(aside, up) / radial_km, ahead, across)
+    spin = scaled((-position[1], position[0], 0.0), offsets.spin_rad_s)
+    turning = _in_keep_outs(along(spin, steering_in(cell.rows, box).rate, 1.0), up, normal, axes_km)
+    # So far as that is along the two paths, it only changes how far the closure slides.
+    per_y, square = square_to(line.per_y, line.per_x), square_to(turning, line.per_x)
+    gain = 1 - dot(square, per_y) / dot(per_y, per_y) * half_width(box.liftoff)
+    turning, gain = (
+        (square_to(square, per_y), gain) if abs(gain - 1) < _MOST_GAIN else (turning, 1.0)
+    )
+    aside, across = (
+        scaled(turning, offsets.slide_s[track]),
+        _in_keep_outs(normal, up, normal, axes_km),
+    )
+    aside = along(aside, across, math.copysign(offsets.cross_km[track], dot(aside, across)))
+    most = MOST_ASIDE / OFFSET_SIGMAS[-1]
+    return (
+        _in_keep_outs(up, up, normal, axes_km),
+        scaled(aside, most / max(norm(aside), most)),
+        gain,
+    )
+
+
+@subkernel
+def _in_keep_outs(gap_km: Vector, up: Vector, normal: Vector, axes_km: Vector) -> Vector:
+    """Return a gap in the axes and units of `separation`."""
+    if not axes_km[0] == axes_km[1] == axes_km[2]:
+        gap_km = dot(gap_km, up), dot(gap_km, cross(normal, up)), dot(gap_km, normal)
+    return gap_km[0] / axes_km[0], gap_km[1] / axes_km[1], gap_km[2] / axes_km[2]
 
 
 @subkernel

@@ -9,7 +9,7 @@ from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, SPIN_RAD_S
 from launchcola.earth.frames import Frame
 from launchcola.launch.cells.capsule_search import Reach
 from launchcola.launch.flight import Flight
-from launchcola.launch.outlook.forecast import Ageing, Forecast, reach_s
+from launchcola.launch.outlook.forecast import Forecast, ForecastBasis, reach_s
 from launchcola.launch.outlook.passes import (
     MOST_ASIDE,
     MOST_HEIGHT_KM,
@@ -46,7 +46,7 @@ class Searched(NamedTuple):
 
 
 def search_passes(
-    searched: Searched, flights: Sequence[Flight], ageing: Ageing
+    searched: Searched, flights: Sequence[Flight], basis: ForecastBasis
 ) -> tuple[dict[Flight, Passes], Forecast]:
     """Return each flight's passes, and the forecast that their object indices are of.
 
@@ -55,7 +55,7 @@ def search_passes(
     """
     catalog, epoch = searched.propagator.catalog, searched.propagator.epoch
     near = within_bands(searched.propagator, flights, searched.bands.grown(MOST_HEIGHT_KM))
-    forecast = Forecast(ageing, catalog.take(near.indices), epoch)
+    forecast = Forecast(basis.take(near.indices), catalog.take(near.indices), epoch)
     propagator, axes_km = Propagator(forecast.expected, epoch), searched.axes_km[near.indices]
     bands = RadialBands(*(each[near.indices] for each in searched.bands))
     reach = _reach(forecast, near.end_s, axes_km, bands)
@@ -95,7 +95,7 @@ def _reach(forecast: Forecast, time_s: Floats, axes_km: Floats, bands: RadialBan
     height_km = forecast.sizes(every, time_s, RADIAL).roughly_exceeded_km(OFFSET_CHANCES[-1])
     height_km, slides = np.fmin(height_km, MOST_HEIGHT_KM), forecast.slides(every, time_s)
     aside_km = slides.sigma_km * _GROUND_KM_S + forecast.sizes(every, time_s, CROSS_TRACK).sigma_km
-    aside_km = np.fmin(OFFSET_SIGMAS[-1] * aside_km, MOST_ASIDE * axes_km[:, 1:].min(axis=1))
+    aside_km = np.fmin(OFFSET_SIGMAS[-1] * aside_km, MOST_ASIDE * axes_km.max(axis=1))
     distance_km = axes_km.max(axis=1) + np.hypot(height_km, aside_km)
     return Reach(distance_km, bands.grown(height_km), reach_s(slides))
 

@@ -64,9 +64,9 @@ def rules_of(keep_out=10.0, in_track_km=30.0, radial_km=0.001, **more):
 
 def measured(sigma_km, rate=0.0, surprise_km=0.0, undone=0.0):
     """A model with one in-track distribution for every low orbit."""
-    terms = [(0.001, value, 0.001, value) for value in (sigma_km, 0, 0, 0, 2.0, rate, surprise_km)]
+    terms = [(0, value, 0, value) for value in (sigma_km, 0, 0, 0, 2.0, rate, surprise_km)]
     classes = (
-        MeasuredClass(orbit, behaviour, *terms, (0, 0, 0, 0), drag_undone=undone)
+        MeasuredClass(orbit, behaviour, *terms, (0,) * 4, (2,) * 4, drag_undone=undone)
         for orbit, behaviour in product(LOW_ORBITS, BEHAVIOURS)
     )
     return ErrorModel(measured=MeasuredErrors(tuple(classes)))
@@ -150,8 +150,8 @@ def test_an_instantaneous_window_is_reached_by_closures_on_both_sides():
 
 
 def test_a_heavy_tail_brings_closures_from_minutes_away():
-    objects = [meeting(at_s, turn=1 + at_s / 900) for at_s in (-200, -130, 110, 170)]
-    rules = replace(rules_of(60.0), error_model=measured(2.0, 1.5, 20.0))
+    objects = [meeting(at_s, turn=1 + at_s / 900) for at_s in (-200, -130, -90, 110, 170, 140)]
+    rules = replace(rules_of(100.0), error_model=measured(2.0, 1.5, 20.0))
     sizes = rules.uncertainty.for_catalog(aged(*objects), OPEN).error_sizes(0, 300.0)
 
     def in_track_km(share):
@@ -202,7 +202,7 @@ def test_a_steered_flight_is_reached_from_beyond_its_last_liftoff():
 
 
 def test_range_closures_leave_openings_that_may_become_too_short():
-    rules, closed = rules_of(shortest_opening_s=9.0), [Interval(5, 14), Interval(60, 100)]
+    rules, closed = rules_of(shortest_opening_s=9.0), [Interval(12, 16), Interval(60, 100)]
     analysis = lc.find_blackouts([STAGE], aged(*CROSSING), WINDOW, rules, _range_closures=closed)
     listed = ClosureList(InputRecord("range.csv", "", 0), WINDOW, tuple(closed))
     assert_agrees(with_closures(analysis, listed), [STAGE], CROSSING, rules, closed=closed)
