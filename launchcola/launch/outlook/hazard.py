@@ -66,11 +66,12 @@ class _Closures(NamedTuple):
 class _Slides(NamedTuple):
     """By object: its first closure, its reach in sigmas, and the chance of sliding further.
 
-    That is to one side, and for x sigmas at even steps of x / (1 + x) up to the reach.
+    That is to one side, and for x sigmas at each `step` of log(1 + x) up to the reach.
     """
 
     first: Ints
     reach: Floats
+    step: Floats
     further: Floats
 
 
@@ -122,18 +123,18 @@ def _alike_as_one(passes: Passes, sigma_s: Floats) -> tuple[_Closures, Ints]:
     return _Closures(start_s, end_s, total, sigma_s), owner[first]
 
 
-def _tabulated(slides: ErrorSizes) -> tuple[Floats, Floats]:
-    """Return the `reach` and `further` of `_Slides`.
+def _tabulated(slides: ErrorSizes) -> tuple[Floats, Floats, Floats]:
+    """Return the `reach`, `step` and `further` of `_Slides`.
 
     The chance of going beyond the reach is spread evenly within it. So no closed time is lost, and
     what slides away stands in for what would slide in from as far.
     """
     reach = reach_s(slides) / slides.sigma_km
-    squeezed = np.linspace(0, 1, _TABLE_STEPS + 1)[:, None] * reach / (1 + reach)
-    sigmas = squeezed / (1 - squeezed)
+    step = np.log1p(reach) / _TABLE_STEPS
+    sigmas = np.expm1(np.arange(_TABLE_STEPS + 1)[:, None] * step)
     further = slides.survival(sigmas * slides.sigma_km)
     further[0] = 1
-    return reach, np.ascontiguousarray((further - further[-1] * sigmas / reach).T / 2)
+    return reach, step, np.ascontiguousarray((further - further[-1] * sigmas / reach).T / 2)
 
 
 @kernel
@@ -186,9 +187,9 @@ def _hazards_at(
 @subkernel
 def _further(slides: _Slides, own: int, sigmas: float) -> float:
     """Return the chance that an object's closures slide later by more than this."""
-    reach, size, chance = slides.reach[own], abs(sigmas), 0.0
-    if size < reach:
-        place = _TABLE_STEPS * size * (1 + reach) / ((1 + size) * reach)
+    chance = 0.0
+    if abs(sigmas) < slides.reach[own]:
+        place = math.log(1 + abs(sigmas)) / slides.step[own]
         k = min(int(place), _TABLE_STEPS - 1)
         low, high = slides.further[own, k], slides.further[own, k + 1]
         chance = low + (place - k) * (high - low)
