@@ -100,7 +100,7 @@ def screen(
         span.duration_s,
         terms.range_km,
         primary_ids,
-        describe_approaches(encounters, ordered, errors),
+        describe_approaches(encounters, Propagator(ordered, start), errors),
         (*unread, *unscreened),
         (FilterCount("none", pairs, pairs, pairs * span.duration_s), *counts),
         (),

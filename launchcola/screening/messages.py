@@ -11,7 +11,7 @@ from launchcola.risk.cdm.model import Cdm, CdmObject
 from launchcola.risk.probability.collision import MAXIMUM_METHOD
 from launchcola.screening.outcome import Approach, Screening
 from launchcola.screening.primaries import indices_behind
-from launchcola.screening.refinement.assessment import has_covariance
+from launchcola.screening.refinement.probability import has_covariance
 
 
 def conjunction_messages(
@@ -54,6 +54,7 @@ def conjunction_messages(
             message_id=message_id(screening, approach),
             radius_m=approach.hard_body_radius_m,
             pc=approach.pc,
+            pc_method="3D-COLLISION-RATE" if approach.pc_method == "3d" else "",
             comments=(
                 *comments,
                 f"{MAXIMUM_METHOD}: {approach.max_pc:.3e}.",

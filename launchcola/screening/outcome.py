@@ -23,7 +23,7 @@ class Approach:
     The miss runs from the primary to the secondary, in the primary's axes. An "edge" is closest
     where the span or an ephemeris ends, and a "co-located" approach stands for a docked pair
     throughout. `max_pc` holds for any covariance; `pc_note` says which ones made `pc`, or why
-    there is none.
+    there is none. `pc_method` is "2d", or "3d" where that method does not hold, or else empty.
     """
 
     primary_id: int
@@ -43,6 +43,7 @@ class Approach:
     max_pc: float
     pc: float | None
     pc_note: str
+    pc_method: str = ""
 
 
 @dataclass(frozen=True)

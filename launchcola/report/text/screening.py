@@ -21,6 +21,7 @@ _MARKS = {"minimum": "", "edge": "*", "co-located": "="}
 _LEGEND = {
     "edge": "* closest at an end of the span or of an ephemeris",
     "co-located": "= co-located throughout, and listed once",
+    "3d": "^ Pc by the 3-D method: the errors are too long, or the pass too slow, for the 2-D one",
 }
 
 
@@ -37,7 +38,7 @@ def print_screening(result: ScreeningResult, console: Console) -> None:
         out.table("Their geometry and risk" if at else f"Approaches{which}", table)
     if shown:
         out.say("R, I, C: radial, in-track and cross-track, from the primary, in km.", "dim")
-        kinds = {each.kind for each in shown}
+        kinds = {kind for each in shown for kind in (each.kind, each.pc_method)}
         out.lines([line for kind, line in _LEGEND.items() if kind in kinds], "dim")
     out.bullets(
         f"Unscreened: {counted(len(found.unscreened), 'object')}",
@@ -163,7 +164,8 @@ def _approach_tables(
         closest_utc = moment(found.start + each.tca_s, 3)[5:] + _MARKS[each.kind]
         times.append((str(number), closest_utc, f"{each.miss_km:.3f}", *stay))
         parts = (each.radial_km, each.in_track_km, each.cross_track_km, each.relative_speed_km_s)
-        shapes.append((*(f"{part:.3f}" for part in parts), *map(_chance, (each.max_pc, each.pc))))
+        chances = _chance(each.max_pc), _chance(each.pc) + "^" * (each.pc_method == "3d")
+        shapes.append((*(f"{part:.3f}" for part in parts), *chances))
     if wide:
         cells = [(*a, *b, name) for a, b, name in zip(times, shapes, names, strict=True)]
         return [TextTable((*when, *how, who), "><>>>>>>>>><", cells)]

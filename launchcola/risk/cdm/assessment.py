@@ -10,6 +10,7 @@ from launchcola.ephemeris.elements import period_s
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats
 from launchcola.risk.cdm.model import Cdm, CdmObject
+from launchcola.risk.cdm.three_d import HALL_METHOD, ThreeD, three_d_probability
 from launchcola.risk.probability.collision import (
     MAXIMUM_METHOD,
     METHOD,
@@ -19,15 +20,21 @@ from launchcola.risk.probability.collision import (
 from launchcola.risk.probability.object_errors import Radii
 from launchcola.units import takes_quantities
 
+# The 2-D method has failed if the 3-D value is this many times more or less, and either counts.
+_CURVED_RATIO, _NEGLIGIBLE_PC = 1.1, 1e-20
 # How far the orbits' bending may move the probability's logarithm before it is flagged.
 _CURVED_LOG = 0.5
+_EXCEEDED = "the 3-D value, which is over the maximum for a straight pass"
 
 FLAGS = {
     "slow": "The encounter is too slow for the 2-D method, whose value may be far off either way.",
-    "curved": "The in-track error is long enough to bend with the orbit, which the 2-D method "
-    "ignores: the true probability may be much higher or lower.",
-    "repaired": "The covariance was not positive definite in the encounter plane: it was repaired.",
+    "curved": "The errors or the paths bend with the orbits, which the 2-D method ignores: "
+    "its value may be much too high or too low.",
+    "repaired": "The covariance was not positive definite: it was repaired.",
     "diluted": "In the dilution region: better tracking could raise the probability.",
+    "unconverged": "The 3-D method did not converge, so no probability here can be relied on.",
+    "extended": "The objects stay close for longer than the 3-D value covers, which is at most "
+    "half an orbit either way. It may also count one collision twice.",
 }
 
 
@@ -40,6 +47,9 @@ class Assessment:
     `max_pc` holds for any covariance, and `max_pc_same_shape` for any size and direction of an
     ellipse with this one's aspect ratio. The closest approach is solved again from the states, and
     falls `tca_offset_s` after the message's.
+
+    `pc` is `pc_2d` or `pc_3d`, as was asked. The latter is None if it could not be found, and
+    counts hits within `span_3d_s`, in seconds from the message's closest approach.
     """
 
     pc: float | None
@@ -57,15 +67,22 @@ class Assessment:
     sigmas_km: tuple[float, float] | None
     flags: tuple[str, ...]
     warnings: tuple[str, ...]
+    pc_2d: float | None = None
+    pc_3d: float | None = None
+    method_3d: str = ""
+    span_3d_s: tuple[float, float] | None = None
 
 
 @takes_quantities
-def assess_cdm(cdm: Cdm, *, hbr_m: float | None = None) -> Assessment:
+def assess_cdm(cdm: Cdm, *, hbr_m: float | None = None, method: str = "2d") -> Assessment:
     """Return a message's probability and its maximum, worked out afresh from the states.
 
     `hbr_m` is the two hard-body radii together: by default the message's, or else by object type.
-    Read the `flags` and `warnings` before trusting a low `pc`.
+    `method`, "2d" or "3d", chooses which probability is `pc`. Read the `flags` and `warnings`
+    before trusting a low one: with "slow" or "curved", go by `pc_3d`.
     """
+    if method not in ("2d", "3d"):
+        raise InputError(f"{str(method)[:40]!r} is not a method.", "Give 2d or 3d.")
     hbr_m, hbr_source, warnings = _radius(cdm, hbr_m)
     objects = [entry.in_frame(Frame.EME2000, cdm.tca) for entry in cdm.objects]
     miss = objects[1].position_km - objects[0].position_km
@@ -85,20 +102,29 @@ def assess_cdm(cdm: Cdm, *, hbr_m: float | None = None) -> Assessment:
         outcome = "the probability takes its position as exact" if known else "so no probability"
         warnings.append(f"No covariance for {' and '.join(lacking)}: {outcome}. Go by the maximum.")
     major, minor = float(found.major_sigma_km[0]), float(found.minor_sigma_km[0])
-    flags = {
+    log_2d = float(found.log_pc[0]) if known else math.nan
+    three_d = three_d_probability(objects, radius_km) if known else ThreeD(math.nan, "")
+    log_pc = three_d.log_pc if method == "3d" else log_2d
+    curved = _disagree(log_2d, three_d.log_pc)
+    if three_d.method != HALL_METHOD or "unconverged" in three_d.flags:  # Agreement is no proof.
+        curved |= _bending(objects, covariances, miss, velocity, radius_km) > _CURVED_LOG
+    flags = dict.fromkeys(three_d.flags, True) | {
         "slow": found.slow[0],
-        "curved": _bending(objects, covariances, miss, velocity, radius_km) > _CURVED_LOG,
-        "repaired": found.repaired[0],
+        "curved": curved,
+        "repaired": found.repaired[0] or (method == "3d" and "repaired" in three_d.flags),
         "diluted": found.diluted[0],
     }
+    largest = float(maximum_probability(miss_km, radius_km))
+    failed = flags["slow"] or flags["curved"]
+    exceeded = failed and math.exp(three_d.log_pc) > largest
     same_shape = float(maximum_probability(miss_km, radius_km, aspect_ratio=major / minor))
     return Assessment(
-        pc=float(found.pc[0]) if known else None,
-        max_pc=float(maximum_probability(miss_km, radius_km)),
+        pc=_probability(log_pc),
+        max_pc=math.exp(three_d.log_pc) if exceeded else largest,
         max_pc_same_shape=same_shape if known else None,
-        log10_pc=float(found.log_pc[0]) / math.log(10) if known else None,
-        method=METHOD,
-        max_pc_method=MAXIMUM_METHOD,
+        log10_pc=log_pc / math.log(10) if math.isfinite(log_pc) else None,
+        method=three_d.method if known and method == "3d" else METHOD,
+        max_pc_method=_EXCEEDED if exceeded else MAXIMUM_METHOD,
         covariance="; ".join(f"OBJECT{n}: {_origin(o)}" for n, o in enumerate(objects, 1)),
         hbr_m=hbr_m,
         hbr_source=hbr_source,
@@ -106,9 +132,22 @@ def assess_cdm(cdm: Cdm, *, hbr_m: float | None = None) -> Assessment:
         relative_speed_km_s=speed,
         tca_offset_s=offset_s,
         sigmas_km=(major, minor) if known else None,
-        flags=tuple(name for name in FLAGS if flags[name] and (known or name == "slow")),
-        warnings=tuple(warnings),
+        flags=tuple(name for name in FLAGS if flags.get(name) and (known or name == "slow")),
+        warnings=(*warnings, *(three_d.warnings if method == "3d" or failed else ())),
+        pc_2d=_probability(log_2d),
+        pc_3d=_probability(three_d.log_pc),
+        method_3d=three_d.method,
+        span_3d_s=three_d.span_s,
     )
+
+
+def _probability(log_pc: float) -> float | None:
+    return None if math.isnan(log_pc) else math.exp(log_pc)
+
+
+def _disagree(log_2d: float, log_3d: float) -> bool:
+    counts = max(log_2d, log_3d) > math.log(_NEGLIGIBLE_PC)
+    return counts and abs(log_2d - log_3d) > math.log(_CURVED_RATIO)
 
 
 def _radius(cdm: Cdm, given_m: float | None) -> tuple[float, str, list[str]]:

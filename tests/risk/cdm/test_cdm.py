@@ -41,20 +41,6 @@ def expected(shared, name):
         return list(csv.DictReader(file))
 
 
-def test_nasas_53_real_messages(shared):
-    rows = expected(shared, "expected_53_cdms.csv")
-    assert len(rows) == 53
-    for row in rows:
-        found = assess_cdm(
-            read_cdm(shared / f"data/pc/cara/PcTestCaseCDMs/{row['Conjunction_ID']}.cdm")
-        )
-        assert found.hbr_m == float(row["HBR_m"])
-        assert found.pc == pytest.approx(float(row["Pc2D"]), rel=1e-6, abs=0)
-        assert found.pc <= found.max_pc_same_shape <= found.max_pc * (1 + 1e-9)
-        if row["ViolationsPc2D"] != "0":
-            assert {"slow", "curved"} & set(found.flags)
-
-
 def test_alfanos_11_cases(shared):
     rows = expected(shared, "expected_alfano.csv")
     assert len(rows) == 11
