@@ -22,6 +22,7 @@ from launchcola.numerics.arrays import Floats, Ints
 from launchcola.numerics.columns import expand_ranges
 from launchcola.numerics.intervals import Interval
 from launchcola.risk.probability.collision import METHOD
+from launchcola.risk.probability.collision_rate import METHOD_3D
 from launchcola.risk.rules.model import Rule
 
 
@@ -124,12 +125,23 @@ def with_probabilities(
     table = np.hstack([ends.reshape(len(ends), -1), table[:, sample[inside]]])
     order = np.argsort(table[0], kind="stable")
     seen[:, owner[order]] = table[:, order]  # The last, and so the likeliest, stays.
-    for blackout, conjunction, best in zip(blackouts, conjunctions, seen.T, strict=True):
-        yield _with_probability(passes, blackout, conjunction, PassProbability._make(best))
+    straight = np.ones(len(blackouts), bool)
+    straight[owner[order]] = passes.straight[
+        np.append(pass_index.repeat(3), pass_index[pair[inside]])[order]
+    ]
+    for blackout, conjunction, best, flat in zip(
+        blackouts, conjunctions, seen.T, straight, strict=True
+    ):
+        method = METHOD if flat else METHOD_3D
+        yield _with_probability(passes, blackout, conjunction, PassProbability._make(best), method)
 
 
 def _with_probability(
-    passes: Passes, blackout: Blackout, conjunction: Conjunction, probability: PassProbability
+    passes: Passes,
+    blackout: Blackout,
+    conjunction: Conjunction,
+    probability: PassProbability,
+    method: str,
 ) -> Conjunction:
     notes = []
     conjunction = replace(conjunction, criterion=blackout.criterion)
@@ -140,6 +152,6 @@ def _with_probability(
         theirs = passes.objects.label(
             blackout.object_index, conjunction.min_range_met_s + conjunction.min_range_liftoff_s
         )
-        notes.append(f"{METHOD}; vehicle: {passes.flight.covariance}; object: {theirs}")
+        notes.append(f"{method}; vehicle: {passes.flight.covariance}; object: {theirs}")
         notes += ["the combined covariance was repaired"] * bool(probability.repaired)
     return replace(conjunction, note="; ".join(notes))

@@ -35,7 +35,7 @@ from launchcola.numerics.enclosures import (
     times,
 )
 from launchcola.numerics.vectors import Vector, along, dot, minus, norm, scaled
-from launchcola.risk.probability.bounds import PrincipalAxis, sigma_share
+from launchcola.risk.probability.bounds import PrincipalAxis
 
 
 class MotionBounds(NamedTuple):
@@ -49,14 +49,6 @@ class MotionBounds(NamedTuple):
     gap: Enclosure
     relative_velocity: Enclosure
     range_bend: Limits
-
-
-class PlaneBounds(NamedTuple):
-    """The encounter plane, and bounds on the sigma along the path of errors that lead to a hit."""
-
-    major: PrincipalAxis
-    minor: PrincipalAxis
-    path_sigma_km: Limits
 
 
 class _Errors(NamedTuple):
@@ -110,39 +102,32 @@ def _acceleration_change(rows: Floats, met: Limits, square: Vector) -> float:
 @subkernel
 def encounter_plane(
     cell: Cell, box: Box, motion: MotionBounds, own: Floats, theirs: Floats
-) -> PlaneBounds:
-    """Enclose the encounter plane, from both bodies' tables of covariance square roots.
+) -> tuple[PrincipalAxis, PrincipalAxis]:
+    """Enclose the encounter plane's major and minor axes, from tables of covariance roots.
 
     Its axes turn with the orbits, so that the covariance changes in them as little as it really
     does. It says nothing useful, and may be NaN, where the relative velocity can come near zero.
     """
     other_axes, closing = object_axes(cell, box), motion.relative_velocity
     steep = abs(dot(closing.centre, other_axes[0].centre)) > 0.7 * norm(closing.centre)
-    path, first, second = axes_from(closing, cross_product(closing, other_axes[2 if steep else 0]))
+    _, first, second = axes_from(closing, cross_product(closing, other_axes[2 if steep else 0]))
     own_axes = axes_from(motion.position, cross_product(motion.position, motion.velocity))
     met_s, half_met, half_liftoff = middle(box.met), half_width(box.met), half_width(box.liftoff)
     own_roots = _roots(own, box.met, met_s, half_met, 0.0)
     other_roots = _roots(theirs, box.time, met_s + middle(box.liftoff), half_met, half_liftoff)
-    on_path, a, b = [
+    a, b = [
         _Errors(
             matrix_product(own_roots, matrix_product(own_axes, axis)),
             matrix_product(other_roots, matrix_product(other_axes, axis)),
         )
-        for axis in (path, first, second)
+        for axis in (first, second)
     ]
     turn = math.atan2(2 * _covariance(a, b), _covariance(a, a) - _covariance(b, b)) / 2
     c, s = math.cos(turn), math.sin(turn)
     wide, narrow = _mixed(a, c, b, s), _mixed(b, c, a, -s)
     major = _axis(dot_product(motion.gap, plus(times(first, c), second, s)), wide)
     minor = _axis(dot_product(motion.gap, plus(times(second, c), first, -s)), narrow)
-    # What the errors in the plane do not account for (Coppola 2012).
-    for known in (wide, narrow):
-        on_path = _mixed(
-            on_path, 1.0, known, -_covariance(on_path, known) / _covariance(known, known)
-        )
-    sigma_km, change_km = math.sqrt(_covariance(on_path, on_path)), _change_km(on_path)
-    least_km = sigma_km * math.sqrt(max(1 - sigma_share(major, minor) ** 2, 0.0)) - change_km
-    return PlaneBounds(major, minor, (least_km, sigma_km + change_km))
+    return major, minor
 
 
 @subkernel

@@ -1,18 +1,18 @@
 """The encounters that pass too far above or below an object to have any probability of interest.
 
 Errors are far smaller in height than along the track, so most of what comes within a sphere of
-reach is of no account. A cloud has many times the encounters of one body, and drops those first.
+reach is of no account.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from launchcola.earth.constants import MU_KM3_S2
-from launchcola.ephemeris.geometry import lengths
+from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, J2, MU_KM3_S2
+from launchcola.ephemeris.geometry import ground_velocity, lengths
 from launchcola.launch.cells.cell import STATE_COLUMNS, STEERING_BOUNDS, Cells
 from launchcola.launch.cells.legs import Legs, largest_in_legs
-from launchcola.launch.probability.jumps import leg_jumps, track_jumps
+from launchcola.launch.probability.jumps import Jumps
 from launchcola.launch.probability.reach import ProbabilityReach
 from launchcola.numerics.arrays import Floats, Mask
 from launchcola.numerics.bezier import (
@@ -23,17 +23,21 @@ from launchcola.numerics.bezier import (
     squared_length_points,
 )
 from launchcola.numerics.columns import expand_ranges
-from launchcola.risk.probability.collision import ENCOUNTER_SIGMAS, SLOW_SHARE
+from launchcola.risk.probability.collision_rate import is_straight
 
-# Up to this sine, an angle's chord is under 1.04 times its sine.
-_STEEPEST, _CHORD = 0.5, 1.04
+# The 2-D probability of a straight pass is within this factor of the 3-D one, down to any floor.
+_METHODS_DIFFER = 2.0
 # A jump in position or velocity that is smaller than this, in km or km/s, cuts no approach off.
 _SMOOTH = 1e-5
 
 
 class _Motion(NamedTuple):
-    """Bounds on each leg or track: its radius, rate of climb, velocity and sigmas."""
+    """Bounds on each leg or track: its radius, rate of climb, velocity and sigmas.
 
+    Its velocity is within `change_km_s` of `velocity_km_s`, and `middle_km` is halfway along it.
+    """
+
+    middle_km: Floats
     low_km: Floats
     high_km: Floats
     climb_km_s: Floats
@@ -42,44 +46,69 @@ class _Motion(NamedTuple):
     least_sigma_km: Floats
     radial_sigma_km: Floats
     largest_sigma_km: Floats
-    jumps: Mask
 
 
-def probability_ceilings(
-    reach: ProbabilityReach, cells: Cells, reach_km: Floats, endless: Mask
-) -> Floats:
-    """Return for each cell a probability that no approach in it exceeds: 1 if one may be unjudged.
+class CellBounds(NamedTuple):
+    """For each cell, a probability that it cannot exceed, and whether the 2-D method holds."""
+
+    ceiling: Floats
+    straight: Mask
+
+
+def bound_cells(
+    reach: ProbabilityReach, cells: Cells, reach_km: Floats, jumps: Jumps, endless: Mask
+) -> CellBounds:
+    """Return the bounds of each cell. The ceiling is 1 where an approach may be cut off.
 
     `endless` says of each object that its motion goes on beyond its tracks. Safe because a hit
-    needs the error to make up the difference in height, along the direction in the encounter plane
-    that is nearest to the vertical. So the density on the hard body is under its peak by as much.
+    needs the errors to make up the difference in height, however they follow the paths.
     """
-    ours = _Motion._make(column[cells.leg] for column in _legs(reach, cells))
-    theirs = _Motion._make(column[cells.track] for column in _tracks(reach, cells))
-    reach_km = reach_km + cells.error_km
+    sigmas, rotates = np.sqrt(-2 * np.log(reach.floor)), reach.flight.frame.rotates
+    legs, tracks = _legs(reach, cells), _tracks(reach, cells)
+    ours = _Motion._make(column[cells.leg] for column in legs)
+    theirs = _Motion._make(column[cells.track] for column in tracks)
+    radius_m = reach.flight.radius_m[cells.member] + reach.objects.radius_m[cells.object_index]
+    radius_km = radius_m / 1000 + cells.error_km
     with np.errstate(all="ignore"):
-        apart_rad = reach_km / np.minimum(ours.low_km, theirs.low_km).clip(0)
-        turning_km_s = reach.flight.frame.spin_rad_s * reach_km
         speed_km_s = lengths(ours.velocity_km_s - theirs.velocity_km_s)
-        speed_km_s -= ours.change_km_s + theirs.change_km_s + turning_km_s
-        climb_km_s = ours.climb_km_s + theirs.climb_km_s + turning_km_s
-        climb_km_s += (lengths(ours.velocity_km_s) + ours.change_km_s) * apart_rad
-        steepness = climb_km_s / speed_km_s.clip(0)
-        sigma_km = np.hypot(
-            ours.radial_sigma_km + ours.largest_sigma_km * (_CHORD * steepness + apart_rad),
-            theirs.radial_sigma_km + theirs.largest_sigma_km * _CHORD * steepness,
+        speed_km_s -= (
+            ours.change_km_s + theirs.change_km_s + reach.flight.frame.spin_rad_s * reach_km
         )
-        radius_m = reach.flight.radius_m[cells.member] + reach.objects.radius_m[cells.object_index]
-        radius_km = radius_m / 1000 + cells.tracks.error_km[cells.track]
+        extremes_km = (
+            (ours.least_sigma_km, ours.largest_sigma_km),
+            (theirs.least_sigma_km, theirs.largest_sigma_km),
+        )
+        straight = is_straight(extremes_km, radius_m / 1000, speed_km_s.clip(0), theirs.low_km)
+        own = _height_errors(legs, sigmas, rotates)[:, cells.leg]
+        other = _height_errors(tracks, sigmas, rotates)[:, cells.track]
         height_km = np.maximum(ours.low_km - theirs.high_km, theirs.low_km - ours.high_km)
-        height_km -= reach_km * apart_rad / 2
-        sigmas = (height_km - radius_km).clip(0) / sigma_km
+        needed = (height_km - radius_km - own[1] - other[1]).clip(0) / np.hypot(own[0], other[0])
+        # A brief encounter is one chance to hit, at no more than the peak of the density.
         peak = radius_km**2 / (2 * (ours.least_sigma_km**2 + theirs.least_sigma_km**2))
-        passing_km = speed_km_s * SLOW_SHARE * np.pi * np.sqrt(theirs.low_km**3 / MU_KM3_S2)
-        widest_km = np.hypot(ours.largest_sigma_km, theirs.largest_sigma_km)
-        judged = (steepness < _STEEPEST) & (ENCOUNTER_SIGMAS * widest_km + radius_km < passing_km)
-        judged &= endless[cells.object_index] & ~ours.jumps & ~theirs.jumps
-        return np.where(judged, np.fmin(peak * np.exp(-(sigmas**2) / 2), 1.0), 1.0)
+        ceiling = _METHODS_DIFFER * np.where(straight, peak, 1.0) * np.exp(-(needed**2) / 2)
+    inner = jumps.tracks.max(axis=(1, 2), where=np.isfinite(jumps.tracks), initial=0)
+    whole = (jumps.legs.max(axis=(1, 2))[cells.leg] <= _SMOOTH) & (inner[cells.track] <= _SMOOTH)
+    whole &= endless[cells.object_index]
+    return CellBounds(np.where(whole, np.fmin(ceiling, 1.0), 1.0), straight)
+
+
+def _height_errors(motion: _Motion, sigmas: float, rotates: bool) -> Floats:
+    """Return (2, n): a sigma of height, and how far errors within so many sigmas bend beyond it.
+
+    An error along the path climbs with the path. That bends away from a circle by as much as the
+    body's speed is not a circular orbit's.
+    """
+    speed_km_s = lengths(motion.velocity_km_s + rotates * ground_velocity(motion.middle_km))
+    # Most of a leg's change in velocity is a turn. Adding all of it to the speed is generous.
+    speeds_km_s = (speed_km_s + np.array([[-1], [1]]) * motion.change_km_s).clip(0)
+    slope = np.fmin(motion.climb_km_s / speeds_km_s[0], 1.0)
+    gravity = np.fmin(
+        MU_KM3_S2 / (motion.low_km * speeds_km_s**2), motion.high_km / EQUATORIAL_RADIUS_KM
+    )
+    unlike = np.abs(1 - gravity).max(axis=0) + 4 * J2 + slope**2
+    turn_rad = sigmas * motion.largest_sigma_km / motion.low_km
+    bend_km = motion.low_km * turn_rad**2 / 2 * (unlike + slope * turn_rad) * (1 + turn_rad)
+    return np.array([motion.radial_sigma_km + slope * motion.largest_sigma_km, bend_km])
 
 
 def whole_encounters(cells: Cells, kept: Mask) -> Mask:
@@ -115,13 +144,13 @@ def _legs(reach: ProbabilityReach, cells: Cells) -> _Motion:
         climb_km_s += steered_km_s + (lengths(velocity) + change_km_s) * turn_rad
     start_s, end_s = np.clip([legs.met_start_s, legs.met_end_s], *covariance.span)
     return _Motion(
+        (legs.start_km + legs.end_km) / 2,
         legs.low_km,
         legs.high_km,
         climb_km_s,
         velocity,
         change_km_s,
         *covariance.sigma_bounds_km(start_s, end_s),
-        leg_jumps(cells, reach.flight.separation_s).max(axis=(1, 2)) > _SMOOTH,
     )
 
 
@@ -131,8 +160,8 @@ def _tracks(reach: ProbabilityReach, cells: Cells) -> _Motion:
     squares, rates = squared_length_points(points), rate_points(points, step_s)
     radii, velocity = np.sqrt(squares[..., 0].clip(0)), rates.mean(axis=0)
     roots = reach.objects.roots(tracks.object_index, tracks.start_s, tracks.end_s)
-    jumps = track_jumps(cells)
     return _Motion(
+        points.mean(axis=0),
         radii.min(axis=0),
         radii.max(axis=0),
         longest(rate_points(squares, step_s)) / (2 * radii.min(axis=0).clip(1.0)),
@@ -141,5 +170,4 @@ def _tracks(reach: ProbabilityReach, cells: Cells) -> _Motion:
         roots.least_km,
         np.maximum.reduceat(lengths(roots.table[:, 1:4]), roots.first[:-1]),
         roots.largest_km,
-        jumps.max(axis=(1, 2), where=np.isfinite(jumps), initial=0) > _SMOOTH,
     )

@@ -1,5 +1,7 @@
 """How far the vehicle and the objects jump, from each leg or track to the one that follows it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from launchcola.launch.cells.cell import MIDDLE_LIFTOFF, STATE_COLUMNS, Cells
@@ -9,11 +11,22 @@ from launchcola.orbits.arc_errors import TOUCHING_S
 from launchcola.orbits.tracks import NODES
 
 
-def leg_jumps(cells: Cells, separation_s: Floats) -> Floats:
-    """Return (legs, 2, 2): at each one's start and end, the jump in position and in velocity.
+class Jumps(NamedTuple):
+    """Arrays (n, 2, 2): at the start and end of each leg or track, its jump in km and in km/s.
 
-    There is none where a member leaves a body that is screened, at its `separation_s`.
+    They are infinite where nothing follows.
     """
+
+    legs: Floats
+    tracks: Floats
+
+
+def find_jumps(cells: Cells, separation_s: Floats) -> Jumps:
+    """Return the jumps. There is none where a member leaves a screened body, at `separation_s`."""
+    return Jumps(_leg_jumps(cells, separation_s), _track_jumps(cells))
+
+
+def _leg_jumps(cells: Cells, separation_s: Floats) -> Floats:
     legs = Legs._make(column[: cells.legs.leaves] for column in cells.legs)
     # Within a segment the legs share their rows, and there is no jump.
     apart = legs.first_row[1:] > legs.last_row[:-1]
@@ -30,8 +43,7 @@ def leg_jumps(cells: Cells, separation_s: Floats) -> Floats:
     return jumps
 
 
-def track_jumps(cells: Cells) -> Floats:
-    """Return the same for the objects' tracks."""
+def _track_jumps(cells: Cells) -> Floats:
     tracks, power = cells.tracks, np.arange(NODES)
     order = np.lexsort((tracks.start_s, tracks.object_index))
     position, half_s = tracks.powers[order, :, :3], (tracks.end_s - tracks.start_s)[order] / 2

@@ -19,7 +19,9 @@ from launchcola.launch.probability.conjunctions import (
     blackout_conjunctions,
     with_probabilities,
 )
-from launchcola.launch.probability.height_filter import probability_ceilings, whole_encounters
+from launchcola.launch.probability.height_filter import bound_cells, whole_encounters
+from launchcola.launch.probability.jumps import find_jumps
+from launchcola.launch.probability.parabolas import cloud_risks, fit_parabolas
 from launchcola.launch.probability.passes import Passes
 from launchcola.launch.probability.profiles import flight_risk, trace_profiles
 from launchcola.launch.probability.reach import ProbabilityReach
@@ -57,7 +59,7 @@ def judge_by_probability(
     passes, ceilings = _passes(reach, cells.take(usable), reach_km[usable], endless)
     spans = [(index, found.start_s, found.end_s) for index, found, _ in by_distance]
     violations = [
-        *searched_violations(passes, ceilings, rules, spans),
+        *searched_violations(passes, ceilings, reach.floor, rules, spans),
         *unjudged_violations(bare, bare_regions, unjudged[~usable]),
     ]
     blackouts = list(_blackouts(passes.regions, violations, rules, by_distance))
@@ -81,15 +83,20 @@ def judge_by_probability(
 def _passes(
     reach: ProbabilityReach, cells: Cells, reach_km: Floats, endless: Mask
 ) -> tuple[Passes, Floats]:
-    """Return each member's passes, and a ceiling on the probability in each of their cells."""
-    flight, ceilings = reach.flight, np.ones(len(reach_km))
-    if flight.is_cloud and len(reach_km):
-        ceilings = probability_ceilings(reach, cells, reach_km, endless)
-        kept = whole_encounters(cells, ceilings >= encounter_floor(flight, reach.floor))
-        cells, reach_km, ceilings = cells.take(kept), reach_km[kept], ceilings[kept]
+    """Return each member's passes, and a ceiling on the probability of each."""
+    flight, jumps = reach.flight, find_jumps(cells, reach.flight.separation_s)
+    ceilings, straight = np.ones(0), np.ones(0, bool)
+    if len(reach_km):
+        ceilings, straight = bound_cells(reach, cells, reach_km, jumps, endless)
+        kept = whole_encounters(cells, ceilings >= reach.floor)
+        cells = cells.take(kept)
+        reach_km, ceilings, straight = reach_km[kept], ceilings[kept], straight[kept]
     spheres_km = np.repeat(reach_km[:, None], 3, axis=1)
     regions = find_regions(cells, spheres_km, by_member=True, rough=flight.is_cloud)
-    return Passes(flight, cells, regions, reach.objects, reach_km), ceilings
+    region, cell, count = regions.parts.region, regions.parts.cell, len(regions.cell)
+    straight = np.bincount(region, ~straight[cell], count) == 0
+    passes = Passes(flight, cells, regions, reach.objects, reach_km, straight, jumps)
+    return passes, np.bincount(region, ceilings[cell], count)
 
 
 def _blackouts(

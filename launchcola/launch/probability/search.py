@@ -1,4 +1,4 @@
-"""The lift-offs at which an approach reaches a probability limit, or cannot be judged.
+"""The lift-offs at which an approach reaches a limit on its 2-D probability, or is cut off.
 
 An approach is a minimum of range along MET. A box is dropped only if a bound shows that it holds
 no approach, or that each one in it can be judged and is under the limit. Otherwise it is split,
@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from launchcola.earth.constants import MU_KM3_S2
 from launchcola.launch.cells.boxes import (
     EVERYWHERE,
     ROUNDING_S,
@@ -35,28 +34,24 @@ from launchcola.launch.cells.extents import (
 )
 from launchcola.launch.flight import Flight
 from launchcola.launch.probability.encounter_bounds import MotionBounds, encounter_plane, motion_in
-from launchcola.launch.probability.jumps import leg_jumps, track_jumps
+from launchcola.launch.probability.jumps import Jumps
 from launchcola.launch.stages.solver import MOST_BOXES
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.numerics.compiled import kernel, subkernel
 from launchcola.numerics.enclosures import ZERO, Enclosure, dot_product, is_finite, plus, spread
 from launchcola.numerics.vectors import norm
 from launchcola.risk.probability.bounds import NO, PERHAPS, YES, PrincipalAxis, reaches_limit
-from launchcola.risk.probability.collision import ENCOUNTER_SIGMAS, SLOW_SHARE
 from launchcola.risk.probability.object_errors import CovarianceRoots
 
 # An approach is judged, and may be over the limit, or else this is why it cannot be.
-JUDGED, SLOW, CUT_OFF, NO_COVARIANCE, TOO_WIDE = range(5)
+JUDGED, CUT_OFF, NO_COVARIANCE, TOO_WIDE = range(4)
 UNJUDGED_BECAUSE = {
-    SLOW: "the encounter is too slow for the 2-D probability",
     CUT_OFF: "the trajectory starts or ends during the encounter",
     NO_COVARIANCE: "the vehicle has no covariance at this MET",
-    TOO_WIDE: "the position errors are too large for the 2-D probability",
+    TOO_WIDE: "the position errors are too large for a probability",
 }
 # Where the data end, an approach this near to square with the relative velocity is still judged.
 SQUARE_KM = 0.02
-# Where the range is all but constant, a box this small counts as a slow approach.
-_DRIFTING_S = 1.0
 _SMOOTH_KM = 1e-7
 
 
@@ -64,7 +59,8 @@ class ProbabilityQueries(NamedTuple):
     """Parts of cells to search, with limits (n, 2) on MET and lift-off, and each one's terms.
 
     They are in order of object, and of pass. `quantile` is the limit as a normal quantile, and
-    `roots` the object's covariance.
+    `roots` the object's covariance. A pass that is not `straight` is searched only for approaches
+    that the start or end of a table cuts off.
     """
 
     cell: Ints
@@ -75,6 +71,7 @@ class ProbabilityQueries(NamedTuple):
     radius_km: Floats
     quantile: Floats
     pc_only: Mask
+    straight: Mask
     roots: CovarianceRoots
 
 
@@ -100,8 +97,8 @@ class _Terms(NamedTuple):
     reach_km: float
     radius_km: float
     quantile: float
-    least_sigma_km: float
     error_km: float
+    straight: bool
 
 
 class _Cut(NamedTuple):
@@ -123,25 +120,19 @@ class _Shared(NamedTuple):
 
 
 def search_probability(
-    flight: Flight, cells: Cells, queries: ProbabilityQueries
+    flight: Flight, cells: Cells, jumps: Jumps, queries: ProbabilityQueries
 ) -> ViolatingRegions:
     """Return where the queries' approaches are not shown to be under their limits."""
     assert flight.covariance is not None
     vehicle = _Vehicle(flight.frame.spin_rad_s, flight.covariance.root_table, flight.is_cloud)
-    found = _find(
-        cells, queries, vehicle, leg_jumps(cells, flight.separation_s), track_jumps(cells)
-    )
+    found = _find(cells, queries, vehicle, jumps)
     query, unjudged, *extents = np.array(found, float).reshape(-1, 6).T
     return ViolatingRegions(query.astype(np.int64), unjudged.astype(np.int64), *extents)
 
 
 @kernel
 def _find(
-    cells: Cells,
-    queries: ProbabilityQueries,
-    vehicle: _Vehicle,
-    leg_jumps: Floats,
-    track_jumps: Floats,
+    cells: Cells, queries: ProbabilityQueries, vehicle: _Vehicle, jumps: Jumps
 ) -> list[tuple[float, ...]]:
     found: list[tuple[float, ...]] = []
     closed, closed_by, last_over = no_extents(), -1, -1
@@ -157,8 +148,8 @@ def _find(
             queries.reach_km[k],
             queries.radius_km[k],
             queries.quantile[k],
-            queries.roots.least_km[k],
             cells.legs.error_km[leg],
+            queries.straight[k],
         )
         theirs = queries.roots.table[queries.roots.first[k] : queries.roots.first[k + 1]]
         searches = [(whole, _Cut(0.0, 0.0, 0.0))]
@@ -167,12 +158,14 @@ def _find(
             time_s = (cells.tracks.start_s[track], cells.tracks.end_s[track])[end]
             if abs(whole.met[end] - met_s) <= ROUNDING_S:
                 side = part_of(whole, (met_s, met_s), whole.liftoff)
-                searches.append((side, _cut(leg_jumps, leg, end)))
+                searches.append((side, _cut(jumps.legs, leg, end)))
             if abs(whole.time[end] - time_s) <= ROUNDING_S:
                 side = tight_box(index, whole.met, whole.liftoff, (time_s, time_s))
-                searches.append((side, _cut(track_jumps, track, end)))
+                searches.append((side, _cut(jumps.tracks, track, end)))
         for box, cut in searches:
             if cut.side and cut.km < _SMOOTH_KM and cut.km_s < _SMOOTH_KM:
+                continue
+            if not terms.straight and math.isfinite(cut.km):
                 continue
             shared = _Shared(closed, last_over == queries.pass_index[k])
             regions = _search(cell, box, cut, terms, vehicle.roots, theirs, shared)
@@ -196,12 +189,12 @@ def _cut(jumps: Floats, k: int, end: int) -> _Cut:
 @subkernel
 def _search(
     cell: Cell, whole: Box, cut: _Cut, terms: _Terms, own: Floats, theirs: Floats, shared: _Shared
-) -> tuple[list[Extent], list[Extent], list[Extent]]:
-    """Return the regions that are over the limit, slow and cut off.
+) -> tuple[list[Extent], list[Extent]]:
+    """Return the regions that are over the limit, and those that are cut off.
 
     The largest boxes go first, so that a search that must stop early leaves only small ones.
     """
-    found, pending, done = (no_extents(), no_extents(), no_extents()), [whole], 0
+    found, pending, done = (no_extents(), no_extents()), [whole], 0
     while done < len(pending):
         box, done = pending[done], done + 1
         if (shared.is_over or len(found[JUDGED]) > 0) and is_covered(box, shared.closed):
@@ -213,14 +206,10 @@ def _search(
         if cut_off == YES:
             add_extent(found[CUT_OFF], part, whole)
             continue
-        slow, over = _judged(cell, box, motion, terms, own, theirs)
+        over = _is_over(cell, box, motion, terms, own, theirs) if terms.straight else NO
         last = size_s(box) < EDGE_TOLERANCE_S or len(pending) > MOST_BOXES
-        if slow == YES and not (cut.side or motion.range_bend[0] > 0 or size_s(box) < _DRIFTING_S):
-            slow, over = PERHAPS, NO  # There may yet be no approach at all.
-        elif slow == YES:
-            over, last = NO, True
-        if last or (slow == NO and cut_off == NO and over != PERHAPS):
-            for extents, holds in zip(found, (over, slow, cut_off)):  # noqa: B905
+        if last or (cut_off == NO and over != PERHAPS):
+            for extents, holds in zip(found, (over, cut_off)):  # noqa: B905
                 if holds != NO:
                     add_extent(extents, part, whole)
         else:
@@ -270,23 +259,13 @@ def _lengths(vector: Enclosure) -> Limits:
 
 
 @subkernel
-def _judged(
+def _is_over(
     cell: Cell, box: Box, motion: MotionBounds, terms: _Terms, own: Floats, theirs: Floats
-) -> tuple[int, int]:
-    """Return whether the approaches in a box are slow, and whether they reach the limit."""
-    speed = _lengths(motion.relative_velocity)
-    radius = _lengths(plus(motion.position, motion.gap, -1.0))
-    # How far the bodies pass in half the time that makes an encounter slow.
-    share = SLOW_SHARE * math.pi / math.sqrt(MU_KM3_S2)
-    least_km, most_km = speed[0] * share * radius[0] ** 1.5, speed[1] * share * radius[1] ** 1.5
-    if ENCOUNTER_SIGMAS * terms.least_sigma_km + terms.radius_km > most_km:
-        return YES, NO
-    major, minor, path_sigma_km = encounter_plane(cell, box, motion, own, theirs)
-    if ENCOUNTER_SIGMAS * path_sigma_km[0] + terms.radius_km > most_km:
-        return YES, NO
-    slow = NO if ENCOUNTER_SIGMAS * path_sigma_km[1] + terms.radius_km <= least_km else PERHAPS
+) -> int:
+    """Return whether the approaches in a box reach the limit."""
+    major, minor = encounter_plane(cell, box, motion, own, theirs)
     major, minor = _nearer(major, terms.error_km), _nearer(minor, terms.error_km)
-    return slow, reaches_limit(major, minor, terms.radius_km, terms.quantile)
+    return reaches_limit(major, minor, terms.radius_km, terms.quantile)
 
 
 @subkernel

@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from launchcola.launch.cells.boxes import EVERYWHERE
 from launchcola.launch.cells.cell import Cells
 from launchcola.launch.probability.passes import Passes
-from launchcola.launch.probability.search import ProbabilityQueries, search_probability
+from launchcola.launch.probability.rate_search import search_collision_rate
+from launchcola.launch.probability.search import JUDGED, ProbabilityQueries, search_probability
 from launchcola.launch.stages.solver import Regions
 from launchcola.numerics.arrays import Floats, Ints
 from launchcola.numerics.columns import expand_ranges
@@ -35,57 +36,84 @@ class Violation(NamedTuple):
     liftoffs: Interval
 
 
+class _Wanted(NamedTuple):
+    """Spans of lift-off (n, 2) in which a pass must be held against its limit."""
+
+    pass_index: Ints
+    liftoff_s: Floats
+    limit: Floats
+
+
 def searched_violations(
     passes: Passes,
     ceilings: Floats,
+    floor: float,
     rules: Sequence[Rule],
     by_distance: Sequence[tuple[int, float, float]],
 ) -> list[Violation]:
     """Return the violations of each pass, at the lift-offs where probability decides something.
 
-    No approach in a cell is over its `ceilings`. `by_distance` has an object's index before each
-    span of lift-offs that breaks its keep-out.
+    No pass is over its `ceilings`. `by_distance` has an object's index before each span of
+    lift-offs that breaks its keep-out.
     """
-    cells, regions, closed = passes.cells, passes.regions, defaultdict(list)
+    regions, closed = passes.regions, defaultdict(list)
     for index, start_s, end_s in by_distance:
         closed[index].append((start_s, end_s))
-    wanted = [
-        (index, *span, NormalDist().inv_cdf(limit), limit)
+    spans = [
+        (index, *span, limit)
         for index in np.unique(regions.object_index).tolist()
         if (limit := rules[index].pc_limit)
         for span in ([EVERYWHERE] if rules[index].pc_only else merge(closed.get(index, ())))
     ]
-    table, parts = np.array(wanted, float).reshape(-1, 5), regions.parts
+    table = np.array(spans, float).reshape(-1, 4)
     first, last = (np.searchsorted(table[:, 0], regions.object_index, s) for s in ("left", "right"))
     pass_index, span = expand_ranges(first, last)
-    table = np.column_stack([pass_index, table[span, 1:]])
-    own, part = expand_ranges(*regions.groups(table[:, 0].astype(np.int64))[1:])
-    start_s = np.maximum(parts.liftoff_s[part, 0], table[own, 1])
-    end_s = np.minimum(parts.liftoff_s[part, 1], table[own, 2])
-    due = (start_s <= end_s) & (ceilings[parts.cell[part]] >= table[own, 4])
-    own, part, start_s, end_s = (each[due] for each in (own, part, start_s, end_s))
-    cell, track, indices = (
-        parts.cell[part],
-        cells.track[parts.cell[part]],
-        regions.object_index[parts.region],
-    )
-    radius_m = passes.flight.radius_m[cells.member[cell]] + passes.objects.radius_m[indices[part]]
+    due = ceilings[pass_index] >= table[span, 3]
+    wanted = _Wanted(pass_index[due], table[span[due], 1:3], table[span[due], 3])
+    found = np.hstack([_in_plane(passes, wanted), _along_orbits(passes, wanted, floor)])
+    pass_index = found[0].astype(np.int64)
+    who = regions.object_index[pass_index], passes.cells.member[regions.cell[pass_index]]
+    return _merged(np.column_stack([*who, *found]))
+
+
+def _in_plane(passes: Passes, wanted: _Wanted) -> Floats:
+    """Return the last six numbers of each `Violation` of a straight pass, or of one cut off."""
+    cells, regions, parts = passes.cells, passes.regions, passes.regions.parts
+    own, part = expand_ranges(*regions.groups(wanted.pass_index)[1:])
+    start_s = np.maximum(parts.liftoff_s[part, 0], wanted.liftoff_s[own, 0])
+    end_s = np.minimum(parts.liftoff_s[part, 1], wanted.liftoff_s[own, 1])
+    own, part, start_s, end_s = (each[start_s <= end_s] for each in (own, part, start_s, end_s))
+    cell, pass_index = parts.cell[part], parts.region[part]
+    track, indices = cells.track[cell], regions.object_index[pass_index]
+    radius_m = passes.flight.radius_m[cells.member[cell]] + passes.objects.radius_m[indices]
     queries = ProbabilityQueries(
         cell,
-        parts.region[part],
+        pass_index,
         parts.met_s[part],
         np.column_stack([start_s, end_s]),
         passes.reach_km[cell] + cells.legs.error_km[cells.leg[cell]],
         # The hard body grows by any jump in SGP4, as a keep-out does.
         radius_m / 1000 + cells.tracks.error_km[track],
-        table[own, 3],
-        np.isinf(table[own, 1]),
-        passes.objects.roots(indices[part], cells.tracks.start_s[track], cells.tracks.end_s[track]),
+        ndtri(wanted.limit[own]),
+        np.isinf(wanted.liftoff_s[own, 0]),
+        passes.straight[pass_index],
+        passes.objects.roots(indices, cells.tracks.start_s[track], cells.tracks.end_s[track]),
     )
-    query, *columns = search_probability(passes.flight, cells, queries)
-    pass_index = parts.region[part[query]]
-    who = regions.object_index[pass_index], cells.member[cell[query]], pass_index
-    return _merged(np.column_stack([*who, *columns]))
+    query, *columns = search_probability(passes.flight, cells, passes.jumps, queries)
+    return np.array([pass_index[query], *columns])
+
+
+def _along_orbits(passes: Passes, wanted: _Wanted, floor: float) -> Floats:
+    """Return the same for the other passes, where they are over their limits."""
+    regions, own = passes.regions, wanted.pass_index
+    start_s = np.maximum(regions.start_s[own], wanted.liftoff_s[:, 0])
+    end_s = np.minimum(regions.end_s[own], wanted.liftoff_s[:, 1])
+    due = (start_s <= end_s) & ~passes.straight[own]
+    if not due.any():
+        return np.empty((6, 0))
+    liftoffs_s = np.column_stack([start_s, end_s])[due]
+    query, *columns = search_collision_rate(passes, own[due], liftoffs_s, wanted.limit[due], floor)
+    return np.array([own[due][query], np.full(len(query), JUDGED), *columns])
 
 
 def unjudged_violations(cells: Cells, regions: Regions, unjudged: Ints) -> list[Violation]:

@@ -42,13 +42,14 @@ class Pair(NamedTuple):
 class RateIntegral(NamedTuple):
     """For each encounter the logarithm of its probability, which is NaN if it has none.
 
-    The next two are of its likeliest step, and `steps` counts them all. `sigmas_per_s` is the most
-    of any step: see `StepProbability`.
+    The next three are of its likeliest step, and `steps` counts them all. `sigmas_per_s` is the
+    most of any step: see `StepProbability`.
     """
 
     log_pc: Floats
     likeliest_s: Floats
     minor_sigma_km: Floats
+    miss_sigmas: Floats
     sigmas_per_s: Floats
     steps: Floats
 
@@ -158,5 +159,6 @@ def _summed(encounter: Ints, steps: StepProbability, count: int) -> RateIntegral
     order = np.argsort(steps.log_pc, kind="stable")  # The last, and so the likeliest, stays.
     total.likeliest_s[encounter[order]] = steps.likeliest_s[order]
     total.minor_sigma_km[encounter[order]] = steps.minor_sigma_km[order]
+    total.miss_sigmas[encounter[order]] = steps.miss_sigmas[order]
     total.steps[:] = np.bincount(encounter, minlength=count)
     return total

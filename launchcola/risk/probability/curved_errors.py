@@ -57,6 +57,7 @@ class StepProbability(NamedTuple):
     likeliest_s: Floats
     longest_s: Floats
     minor_sigma_km: Floats
+    miss_sigmas: Floats
     sigmas_per_s: Floats
 
 
@@ -112,7 +113,10 @@ def step_probabilities(
         out.log_pc[k] = log_disc_integral(g) + share
         out.likeliest_s[k] = linear.time_s
         out.minor_sigma_km[k] = g.minor_sigma * radius_km[k]
-        out.longest_s[k] = _longest_step_s(a, linear, step)
+        sigmas = _least_sigmas(linear, step)
+        in_plane = math.hypot(g.major_miss / g.major_sigma, g.minor_miss / g.minor_sigma)
+        out.miss_sigmas[k] = max(sigmas, in_plane)
+        out.longest_s[k] = _longest_step_s(a, linear, sigmas, step[1] - step[0])
         delayed = max(
             _sigmas(linear, linear.first.velocity), _sigmas(linear, linear.second.velocity)
         )
@@ -283,7 +287,14 @@ def _log_wandering(a: _Body, b: _Body, linear: _Linear, radius_km: float) -> flo
 
 
 @subkernel
-def _longest_step_s(a: _Body, linear: _Linear, step: tuple[float, float]) -> float:
+def _least_sigmas(linear: _Linear, step: tuple[float, float]) -> float:
+    """Return the least distance within the step, in sigmas."""
+    nearest_s = min(max(_timing(linear)[0], step[0]), step[1])
+    return _sigmas(linear, along(linear.miss, linear.velocity, nearest_s - linear.time_s))
+
+
+@subkernel
+def _longest_step_s(a: _Body, linear: _Linear, sigmas: float, step_s: float) -> float:
     """Return the longest step over which the two paths keep to their tangents well enough.
 
     What they bend alike does not count, as the errors bend with them.
@@ -291,16 +302,13 @@ def _longest_step_s(a: _Body, linear: _Linear, step: tuple[float, float]) -> flo
     speeds = norm(linear.first.velocity), norm(linear.second.velocity)
     unlike = min(abs(speeds[0] - speeds[1]) / max(speeds), 1.0) + J2
     bend = unlike * MU_KM3_S2 / dot(a.position, a.position) * math.sqrt(_trace(linear.weight))
-    mean_s, sigma_s = _timing(linear)
-    nearest_s = min(max(mean_s, step[0]), step[1])
-    sigmas = _sigmas(linear, along(linear.miss, linear.velocity, nearest_s - linear.time_s))
-    if sigmas - bend * (step[1] - step[0]) ** 2 > _FAR_SIGMAS:
+    if sigmas - bend * step_s**2 > _FAR_SIGMAS:
         return math.inf
     half_s = min(max(math.sqrt(_STRAIGHT / bend), _SHORTEST_HALF_S), _LONGEST_HALF_S)
     # The sigma of where a hit is on the first path. Where two paths cross it is small, however
     # unsure the time.
     shift = scaled(_mixed(linear.first.axes, a.covariance[1]), 1 / norm(a.velocity))
-    place_s2 = (sigma_s * (1 - _form(linear.weight, shift, linear.velocity))) ** 2
+    place_s2 = (_timing(linear)[1] * (1 - _form(linear.weight, shift, linear.velocity))) ** 2
     place_s2 += a.covariance[1][1] / dot(a.velocity, a.velocity) - _sigmas(linear, shift) ** 2
     place_s = math.sqrt(max(place_s2, 1e-12))
     return 2 * half_s if place_s > half_s / 2 else max(2 * half_s, 0.5 / (bend * place_s))
