@@ -107,15 +107,13 @@ def test_the_encounter_plane_is_enclosed(geometry):
         motion = motion_in(cell, box, spin[2])
         if spread(motion.relative_velocity) > 0.2 * np.linalg.norm(velocity[0]):
             continue
-        major, minor, path = encounter_plane(cell, box, motion, ours.root_table, theirs.root_table)
+        major, minor = encounter_plane(cell, box, motion, ours.root_table, theirs.root_table)
         change_km = np.hypot(major.sigma_change_km, minor.sigma_change_km)
         if not change_km < 10:
             continue
         tried += 1
         assert np.abs(true.major_sigma_km - major.sigma_km).max() <= change_km
         assert np.abs(true.minor_sigma_km - minor.sigma_km).max() <= change_km
-        path_km = (true.duration_s * np.linalg.norm(velocity, axis=1) / 2 - 0.01) / 5
-        assert path[0] <= path_km.min() <= path_km.max() <= path[1]
     assert tried > 5
 
 

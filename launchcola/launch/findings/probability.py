@@ -46,8 +46,8 @@ def probability_findings(
     if unjudged:
         yield finding(
             _CODE,
-            f"Encounters that the 2-D probability cannot judge at some lift-offs: {unjudged:,}. "
-            "They are slow, cut off by a table's end or without a usable covariance. Distance "
+            f"Encounters that probability cannot judge at some lift-offs: {unjudged:,}. "
+            "They are cut off by a table's end, or have no usable covariance. Distance "
             "decides for them, and the risk curve leaves them out.",
             level,
         )

@@ -21,7 +21,6 @@ from launchcola.launch.probability.conjunctions import (
 )
 from launchcola.launch.probability.height_filter import bound_cells, whole_encounters
 from launchcola.launch.probability.jumps import find_jumps
-from launchcola.launch.probability.parabolas import cloud_risks, fit_parabolas
 from launchcola.launch.probability.passes import Passes
 from launchcola.launch.probability.profiles import flight_risk, trace_profiles
 from launchcola.launch.probability.reach import ProbabilityReach
@@ -88,7 +87,7 @@ def _passes(
     ceilings, straight = np.ones(0), np.ones(0, bool)
     if len(reach_km):
         ceilings, straight = bound_cells(reach, cells, reach_km, jumps, endless)
-        kept = whole_encounters(cells, ceilings >= reach.floor)
+        kept = whole_encounters(cells, ceilings >= encounter_floor(flight, reach.floor))
         cells = cells.take(kept)
         reach_km, ceilings, straight = reach_km[kept], ceilings[kept], straight[kept]
     spheres_km = np.repeat(reach_km[:, None], 3, axis=1)

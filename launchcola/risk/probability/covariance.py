@@ -12,7 +12,7 @@ from launchcola.units import takes_quantities
 # make a matrix singular.
 LEAST_SIGMA_KM = 1e-6
 _LEAST_SHARE = 1e-7
-# Errors larger than this are no longer Gaussian along straight lines.
+# Errors larger than this reach so far round the orbit that position sigmas cannot describe them.
 WIDEST_SIGMA_KM = 500.0
 # A negative eigenvalue is put down to a file's few digits up to the first share of the largest,
 # and is no covariance at all past the second.
@@ -119,7 +119,7 @@ class CovarianceHistory:
 
     @property
     def usable(self) -> tuple[Interval, ...]:
-        """The stretches of the table in which no sigma is too wide for the 2-D probability."""
+        """The stretches of the table in which no sigma is too wide for a probability."""
         time_s, excess = self.time_s, self._largest_km - WIDEST_SIGMA_KM
         with np.errstate(all="ignore"):
             crossing_s = time_s[:-1] - np.diff(time_s) * excess[:-1] / np.diff(excess)

@@ -170,14 +170,15 @@ def _at_peak_overlap(a: _Body, b: _Body, radius_km: float, step: tuple[float, fl
 @subkernel
 def _errors(body: _Body, place: _Place, need: Vector) -> Vector:
     """Return the likeliest errors that move a body by `need`, which is weighted."""
-    errors = _times(body.covariance, _times(place.axes, need))
-    most = 1.0
-    for axis in range(3):
-        limit_km = _MOST_SIGMAS * math.sqrt(max(body.covariance[axis][axis], 0.0))
-        limit_km = min(limit_km, _MOST_RAD * norm(body.position))
-        if abs(errors[axis]) > most * limit_km > 0:
-            most = abs(errors[axis]) / limit_km
-    return scaled(errors, 1 / most)
+    up, ahead, across = _times(body.covariance, _times(place.axes, need))
+    return _held(body, 0, up), _held(body, 1, ahead), _held(body, 2, across)
+
+
+@subkernel
+def _held(body: _Body, axis: int, error_km: float) -> float:
+    limit_km = _MOST_SIGMAS * math.sqrt(max(body.covariance[axis][axis], 0.0))
+    limit_km = min(limit_km, _MOST_RAD * norm(body.position))
+    return min(max(error_km, -limit_km), limit_km)
 
 
 @subkernel

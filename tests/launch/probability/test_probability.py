@@ -33,7 +33,8 @@ from tests.launch.scenes import (
 
 FLIGHT = coast([7000.0, 0, 0], [0, 4.0, 6.4], (0, 1500))
 WINDOW = Window(OPEN, 120)
-METS, SIGMAS = [0, 9000], [[0.05, 0.2, 0.1], [1.5, 30, 1]]
+# Short enough for the 2-D method.
+METS, SIGMAS = [0, 9000], [[0.05, 0.2, 0.1], [1.5, 8, 1.5]]
 OBJECT_SIGMAS = np.array([0.1, 0.5, 0.15])
 MODEL = ErrorModel(leo=Growth(tuple(OBJECT_SIGMAS), (0, 0, 0)))
 BODY = Body("vehicle", FLIGHT, radius_m=10, covariance=CovarianceHistory.from_sigmas(METS, SIGMAS))
@@ -98,7 +99,7 @@ def test_blackouts_agree_with_dense_sampling(seed, only):
     assert {row.criterion for row in analysis.conjunctions} == {"probability" if only else "both"}
     for number, (elements, brute) in enumerate(zip(objects, brutes, strict=True), 1):
         rows = [row for row in analysis.conjunctions if row.object_id == number]
-        assert "vehicle: sigmas against MET; object: leo model" in rows[0].note
+        assert "encounter plane; vehicle: sigmas against MET; object: leo model" in rows[0].note
         highest = 0
         for liftoff_s in probes(analysis):
             chances, range_km = sampled(FLIGHT, brute, elements, liftoff_s)
@@ -108,16 +109,18 @@ def test_blackouts_agree_with_dense_sampling(seed, only):
         assert 1.001 * max(row.max_pc for row in rows) >= highest > 1e-7
 
 
-def test_approaches_that_repeat_within_one_pass_are_each_judged():
+def test_approaches_that_repeat_within_one_pass_are_added_up():
     flight = coast([7000.0, 0, 0], [0, 4.0, 6.4], (0, 9000))
     (elements,), (brute,) = scene(5, flight, [0.02])
     body, sky = replace(BODY, trajectory=flight), catalog_of(elements)
     analysis = find_blackouts(body, sky, WINDOW, rules(1e-9, radius_km=200))
     judged = [row for row in analysis.conjunctions if row.criterion == "probability"]
-    assert max(row.met_end_s - row.met_start_s for row in judged) > 2500
+    assert judged and len(sampled(flight, brute, elements, judged[0].start_s)[0]) > 2
     for liftoff_s in probes(analysis):
-        chances, _ = sampled(flight, brute, elements, liftoff_s)
-        assert (chances.max() > 1e-9) == any(r.start_s <= liftoff_s <= r.end_s for r in judged)
+        # At 150 m/s, the 2-D value of each is a fair guide.
+        total = sampled(flight, brute, elements, liftoff_s)[0].sum()
+        closed = any(r.start_s <= liftoff_s <= r.end_s for r in judged)
+        assert total > 0.8e-9 if closed else total < 1.25e-9
 
 
 def test_the_risk_curve_agrees_with_dense_sampling():
@@ -181,7 +184,6 @@ def test_nothing_beyond_the_search_radius_reaches_the_limit():
     ("body", "met_s", "turn", "reason"),
     [
         (replace(BODY, covariance=None), 700, 1.5, "the vehicle has no covariance"),
-        (BODY, 700, 1e-4, "too slow"),
         (BODY, 1500, 1.5, "starts or ends"),
         (
             replace(BODY, covariance=CovarianceHistory.from_sigmas([0, 500], SIGMAS)),

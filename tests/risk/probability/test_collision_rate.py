@@ -5,21 +5,13 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 
-from launchcola.risk.probability.collision import collision_probability
 from launchcola.risk.probability.collision_rate import (
-    Pair,
-    Spans,
-    integrate_collision_rate,
     is_straight,
 )
-from launchcola.risk.probability.curved_errors import Motions
+from tests.risk.probability.along_orbits import flat, monte_carlo, rate_integral
 
 MU, EARTH_KM, J2 = 398600.4418, 6378.137, 1.08263e-3
 UP, EAST = np.array([0.8, 0, 0.6]), np.array([0, 1.0, 0])
-
-
-def unit(vectors):
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
 def orbit(heading, at_s=0.0, higher_km=0.0, faster=1.0, climb=0.0):
@@ -38,56 +30,6 @@ def orbit(heading, at_s=0.0, higher_km=0.0, faster=1.0, climb=0.0):
         for end in (-times, times)
     )
     return CubicSpline(at_s + np.append(-times[:0:-1], times), np.vstack([back[:0:-1], on]))
-
-
-def rate_integral(paths, sigmas, radius_km, span=(-600.0, 600.0)):
-    def pair_at(_, time_s):
-        shape = len(time_s), 3, 3
-        return Pair(
-            *(
-                Motions(*np.hsplit(path(time_s), 2), np.broadcast_to(np.diag(own) ** 2, shape))
-                for path, own in zip(paths, sigmas, strict=True)
-            )
-        )
-
-    spans = Spans(np.zeros(1, int), *np.array(span, float)[:, None])
-    return integrate_collision_rate(pair_at, spans, np.array([radius_km]))
-
-
-def flat(paths, sigmas, radius_km):
-    """The 2-D probability at the closest approach."""
-    at_s = 0.0
-    for times in (np.arange(-600, 600.0), np.arange(-1, 1, 0.001)):
-        gaps = (paths[0](at_s + times) - paths[1](at_s + times))[:, :3]
-        at_s += times[np.linalg.norm(gaps, axis=1).argmin()]
-    states, covariance = [path(at_s).reshape(2, 3) for path in paths], 0
-    for (r, v), own in zip(states, sigmas, strict=True):
-        axes = unit(np.array([r, np.cross(np.cross(r, v), r), np.cross(r, v)]))
-        covariance += axes.T @ np.diag(own) ** 2 @ axes
-    return collision_probability(*(states[0] - states[1]), covariance, radius_km).pc[0]
-
-
-def monte_carlo(paths, sigmas, radius_km, starts_s, trials):
-    """The share of trials that hit. Each body is early or late on its path, and offset from it."""
-    errors = np.random.default_rng(0).normal(size=(2, trials, 3)) * np.array(sigmas)[:, None]
-
-    def state(path, error, time_s):
-        r, v = np.hsplit(path(time_s + error[:, 1] / np.linalg.norm(path(0)[3:])), 2)
-        across = unit(np.cross(r, v))
-        return np.hstack([r + error[:, :1] * np.cross(unit(v), across) + error[:, 2:] * across, v])
-
-    hit = np.zeros(trials, bool)
-    for start_s in starts_s:
-        time_s, live = np.full(trials, float(start_s)), np.arange(trials)
-        for count in range(8):
-            own = [state(path, e[live], time_s) for path, e in zip(paths, errors, strict=True)]
-            gap, closing = np.hsplit(own[0] - own[1], 2)
-            move_s = -np.sum(gap * closing, axis=1) / np.sum(closing**2, axis=1)
-            hit[live] |= np.linalg.norm(gap, axis=1) < radius_km
-            miss_km = np.linalg.norm(gap + move_s[:, None] * closing, axis=1)
-            kept = (miss_km < 20 * radius_km + 3e-3 * move_s**2) | (count == 0)
-            time_s, live = (time_s + move_s.clip(-200, 200)).clip(-600, 600)[kept], live[kept]
-    return hit.mean()
 
 
 SMALL, LONG = (0.3, 1.0, 0.5), (0.5, 300.0, 1.0)
@@ -128,6 +70,19 @@ def test_is_the_2d_value_wherever_that_method_is_said_to_hold():
             assert found == pytest.approx(usual, rel=0.05)
             tried += 1
     assert tried > 10
+
+
+def test_long_steps_give_what_steps_of_a_second_do():
+    rng, first = np.random.default_rng(1), orbit(0.3)
+    for k in range(30):
+        sigmas = 10 ** rng.uniform([-1.3, 0, -1.3], [0.3, 2.65, 0.5], (2, 3))
+        slight = 10 ** rng.uniform(-4, -1)
+        turn, scale_km = [rng.uniform(0, np.pi), slight, np.pi - slight][k % 3], np.hypot(*sigmas)
+        late_s, higher_km = rng.normal(size=2) * 1.5 * scale_km[[1, 0]] / [7.5, 1]
+        faster, climb = rng.normal(size=2) * 10 ** rng.uniform(-4, -1.5, 2)
+        paths = first, orbit(0.3 + turn, late_s, higher_km, 1 + faster, climb)
+        usual, fine = (rate_integral(paths, sigmas, 0.02, steps=n).log_pc[0] for n in (1, 1200))
+        assert usual == pytest.approx(fine, abs=0.05) or max(usual, fine) < np.log(1e-12)
 
 
 def test_spans_add_up_and_a_hit_outside_them_does_not_count():
