@@ -11,6 +11,7 @@ from launchcola.launch.body import Body
 from launchcola.launch.clouds import clouds
 from launchcola.launch.engine import find_blackouts
 from launchcola.launch.names import names_text
+from launchcola.launch.probability.rate_search import EDGE_TOLERANCE_S
 from launchcola.launch.window import Window
 from launchcola.numerics.intervals import clip, intersect, merge, total_s
 from launchcola.risk.probability.covariance import CovarianceHistory
@@ -78,9 +79,14 @@ def test_a_cloud_closes_what_its_payloads_do_one_by_one(name):
     assert len(ours) > 15
     for number, edges in theirs.items():
         if number % 10 == 1 and together.risk:
-            # In a slow encounter, distance decides for all wherever one payload is unjudged.
+            # A slow encounter outlasts the flight, and where that cuts one payload's off, distance
+            # decides for all.
             own, cloud = (merge(each.reshape(-1, 2).tolist()) for each in (edges, ours[number]))
-            assert total_s(intersect(own, cloud)) > total_s(own) - 1e-5 > 0.8 * total_s(cloud)
+            cut = [c for c in together.conjunctions if "starts or ends" in c.note]
+            most = merge([*own, *((c.start_s, c.end_s) for c in cut if c.object_id == number)])
+            slack_s = len(edges) * EDGE_TOLERANCE_S
+            assert total_s(intersect(own, cloud)) > total_s(own) - slack_s
+            assert total_s(intersect(most, cloud)) > total_s(cloud) - slack_s
         else:
             assert ours[number] == pytest.approx(edges, abs=1e-4)
     assert len(together.conjunctions) < 0.7 * len(apart.conjunctions)

@@ -95,7 +95,7 @@ def _passes(
     region, cell, count = regions.parts.region, regions.parts.cell, len(regions.cell)
     straight = np.bincount(region, ~straight[cell], count) == 0
     passes = Passes(flight, cells, regions, reach.objects, reach_km, straight, jumps)
-    return passes, np.bincount(region, ceilings[cell], count)
+    return passes, np.bincount(region, ceilings[cell], count).astype(float)
 
 
 def _blackouts(

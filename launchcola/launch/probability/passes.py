@@ -120,10 +120,9 @@ class Passes:
         log_pc = np.fmax(found.log_pc, NEGLIGIBLE)
         # However many steps it took, a pass that was not cut up finely has one peak.
         approaches = np.where(found.steps > _FEW_STEPS, found.steps, found.steps > 0)
-        located = np.nan_to_num([found.likeliest_s, found.minor_sigma_km])
-        return PassProbability(
-            log_pc, log_pc, *located, np.zeros(len(log_pc)), approaches, unjudged
-        )
+        met_s, sigma_km = np.nan_to_num([found.likeliest_s, found.minor_sigma_km])
+        repaired = np.zeros(len(log_pc))
+        return PassProbability(log_pc, log_pc, met_s, sigma_km, repaired, approaches, unjudged)
 
     def _rate(
         self, pass_index: Ints, liftoff_s: Floats, growth_km: Floats | float

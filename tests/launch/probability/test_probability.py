@@ -61,7 +61,7 @@ def encounter(flight, elements, met_s, liftoff_s):
 def sampled(flight, brute, elements, liftoff_s):
     """Each approach's probability, by a sum over the hard-body disc, and the least range."""
     chances, approaches = [], list(brute.approaches(liftoff_s))
-    for _, met_s in (found for found in approaches if found[0] < 300):
+    for met_s in (at_s for km, at_s in approaches if km < 300 and at_s < flight.span.end_s - 0.01):
         vehicle, other, ours, theirs = encounter(flight, elements, met_s, liftoff_s)
         miss, velocity = vehicle - other
         plane = np.linalg.svd(velocity[None])[2][1:]
