@@ -56,14 +56,19 @@ class CellBounds(NamedTuple):
 
 
 def bound_cells(
-    reach: ProbabilityReach, cells: Cells, reach_km: Floats, jumps: Jumps, endless: Mask
+    reach: ProbabilityReach,
+    cells: Cells,
+    reach_km: Floats,
+    jumps: Jumps,
+    endless: Mask,
+    floor: float,
 ) -> CellBounds:
-    """Return the bounds of each cell. The ceiling is 1 where an approach may be cut off.
+    """Return each cell's bounds, good down to `floor`. A ceiling is 1 where a table may end.
 
     `endless` says of each object that its motion goes on beyond its tracks. Safe because a hit
     needs the errors to make up the difference in height, however they follow the paths.
     """
-    sigmas, rotates = np.sqrt(-2 * np.log(reach.floor)), reach.flight.frame.rotates
+    sigmas, rotates = np.sqrt(-2 * np.log(floor)), reach.flight.frame.rotates
     legs, tracks = _legs(reach, cells), _tracks(reach, cells)
     ours = _Motion._make(column[cells.leg] for column in legs)
     theirs = _Motion._make(column[cells.track] for column in tracks)

@@ -86,8 +86,9 @@ def _passes(
     flight, jumps = reach.flight, find_jumps(cells, reach.flight.separation_s)
     ceilings, straight = np.ones(0), np.ones(0, bool)
     if len(reach_km):
-        ceilings, straight = bound_cells(reach, cells, reach_km, jumps, endless)
-        kept = whole_encounters(cells, ceilings >= encounter_floor(flight, reach.floor))
+        floor = encounter_floor(flight, reach.floor)
+        ceilings, straight = bound_cells(reach, cells, reach_km, jumps, endless, floor)
+        kept = whole_encounters(cells, ceilings >= floor)
         cells = cells.take(kept)
         reach_km, ceilings, straight = reach_km[kept], ceilings[kept], straight[kept]
     spheres_km = np.repeat(reach_km[:, None], 3, axis=1)

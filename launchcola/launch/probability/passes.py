@@ -122,7 +122,12 @@ class Passes:
         approaches = np.where(found.steps > _FEW_STEPS, found.steps, found.steps > 0)
         met_s, sigma_km = np.nan_to_num([found.likeliest_s, found.minor_sigma_km])
         repaired = np.zeros(len(log_pc))
-        return PassProbability(log_pc, log_pc, met_s, sigma_km, repaired, approaches, unjudged)
+        log_unjudged = np.where(
+            unjudged, np.nan_to_num(found.log_pc, neginf=NEGLIGIBLE), NEGLIGIBLE
+        )
+        return PassProbability(
+            log_pc, log_pc, met_s, sigma_km, repaired, approaches, unjudged, log_unjudged
+        )
 
     def _rate(
         self, pass_index: Ints, liftoff_s: Floats, growth_km: Floats | float
@@ -185,11 +190,11 @@ class Passes:
         probability = PassProbability._make(
             np.zeros((len(PassProbability._fields), len(pass_index)))
         )
-        probability.log_pc[:] = probability.log_sum[:] = NEGLIGIBLE
+        probability.log_pc[:] = probability.log_sum[:] = probability.log_unjudged[:] = NEGLIGIBLE
         np.maximum.at(probability.log_pc, query, log_pc)
         np.logaddexp.at(probability.log_sum, query, log_pc)
         np.maximum.at(probability.unjudged, query, unjudged)
-        face_value = np.where(found.slow, 0.0, np.nan_to_num(found.log_pc))
+        face_value = np.nan_to_num(found.log_pc)
         np.maximum.at(probability.log_unjudged, query[unjudged], face_value[unjudged])
         probability.approaches[:] = np.bincount(query, minlength=len(pass_index))
         best = np.flatnonzero(log_pc == probability.log_pc[query])
