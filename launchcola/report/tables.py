@@ -1,7 +1,7 @@
 """The tables that the screen, the e-mail text and the PDF share, as cells of text."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
 from launchcola.catalog.unscreened import Unscreened
@@ -105,7 +105,8 @@ def short_opening_table(schedule: Schedule, openings: Sequence[Opening]) -> Text
     rows = [(clock.utc(start), clock.utc(end), clock.length(start, end)) for start, end in openings]
     table = with_chances(TextTable(("From", "To", "s"), "<<>", rows), schedule, openings)
     header = ("From", "To", "s", "Best", "Holds")[: len(table.header)]
-    return replace(table, header=header, sides="<<>>>"[: len(header)])
+    cells = [[c.replace("over ", ">").replace("under ", "<") for c in row] for row in table.rows]
+    return TextTable(header, "<<>>>"[: len(header)], cells)
 
 
 def with_chances(table: TextTable, schedule: Schedule, openings: Sequence[Opening]) -> TextTable:

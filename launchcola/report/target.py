@@ -17,14 +17,18 @@ from launchcola.results.result import Result
 class TargetVerdict:
     """The target lift-off's verdict, the findings that qualify it, and its sentences.
 
-    `alternatives` are the last of the `lines`, which recommend other lift-offs.
+    `lines` are its `grounds`, and then the `alternatives`, which recommend other lift-offs.
     """
 
     verdict: Verdict
     when: str
-    lines: tuple[str, ...]
+    grounds: tuple[str, ...]
     qualifier: str
     alternatives: tuple[str, ...] = ()
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        return self.grounds + self.alternatives
 
     @property
     def heading(self) -> str:
@@ -58,7 +62,7 @@ def target_verdict(schedule: Schedule) -> TargetVerdict | None:
         lines.append(f"Chance to hold: {chance_text(decision.hold)}.")
     if decision.result and (risk := _risk_at(result, result.target_s)):
         lines.append(f"At the target: {risk}.")
-    grounds = len(lines)
+    alternatives = []
     advice = recommend(result, result.target_s, resolution_s=schedule.resolution_s)
     choices = [("Nearest open lift-off", advice.nearest_s, advice.nearest_margin_s)]
     choices = choices * (not advice.target_open)
@@ -71,7 +75,7 @@ def target_verdict(schedule: Schedule) -> TargetVerdict | None:
         if go := decide(schedule.campaign, result.analysis.window.open + liftoff_s):
             chance = "" if go.hold is None else f", chance to hold {chance_text(go.hold)}"
             shift_s, risk = liftoff_s - result.target_s, _risk_at(result, liftoff_s)
-            lines.append(
+            alternatives.append(
                 f"{title}: {clock.utc(round(liftoff_s * NS))} UTC"
                 f" (target {'-' if shift_s < 0 else '+'}{length_text(abs(shift_s))},"
                 f" margin {_margin(margin_s)}{chance}{', ' * bool(risk)}{risk})."
@@ -81,7 +85,7 @@ def target_verdict(schedule: Schedule) -> TargetVerdict | None:
         f"{moment(decision.when)} UTC",
         tuple(lines),
         qualifier(decision.findings),
-        tuple(lines[grounds:]),
+        tuple(alternatives),
     )
 
 

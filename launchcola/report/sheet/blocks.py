@@ -29,7 +29,7 @@ from launchcola.report.timeline.figure import timeline_figure
 from launchcola.results.decision import Verdict, why_invalid, why_not_cleared
 from launchcola.results.result import Result
 
-UNLISTED_IS_CLOSED = "Take as closed any time that is not given here as GO or open"
+UNLISTED_IS_CLOSED = "Take as closed any time that is not given here as open"
 # No timeline is lower, and none with its lanes is worth making in less than twice this.
 LEAST_PLOT_PT = 95.0
 
@@ -115,7 +115,7 @@ def answer(pages: Pages, schedule: Schedule, *, brief: bool = False) -> None:
 def _verdict(schedule: Schedule, brief: bool) -> tuple[str, str, list[str]]:
     """Return the badge's word, the line beside it and the grounds. Only a T-0 is ever called GO."""
     if target := target_verdict(schedule):
-        lines = [line for line in target.lines if not brief or line not in target.alternatives[:-1]]
+        lines = [*target.grounds, *target.alternatives[-1:]] if brief else [*target.lines]
         return target.verdict.value, f"Target T-0 {target.when} {target.qualifier}".rstrip(), lines
     word = "PART OPEN" if schedule.analysis.blackouts else "ALL OPEN"
     if not schedule.analysis.openings and not why_invalid(schedule.result):

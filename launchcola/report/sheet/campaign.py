@@ -15,6 +15,8 @@ from launchcola.report.plain import counted
 from launchcola.report.schedule import Opening, Schedule
 from launchcola.report.sheet import blocks, tabular
 from launchcola.report.sheet.pages import HEADING_PT, ROW_PT, SMALL_PT, Pages
+from launchcola.report.target import target_verdict
+from launchcola.results.decision import Verdict
 
 _WHERE = (
     "The full tables of blackouts with their causes, of openings and of unscreened objects, all "
@@ -89,6 +91,14 @@ def _day_page(pages: Pages, schedules: Sequence[Schedule], lanes: LaneKind) -> N
         _answers_as_rows,
     )
     head(pages, schedules)
+    if head is _answers_as_rows:
+        causes = [
+            f"{summary.window_name(each.result)}: {' '.join(target.grounds)}"
+            for each in schedules
+            if (target := target_verdict(each)) and target.verdict is Verdict.NO_GO
+        ]
+        if pages.height_of(blocks.bullets, "", causes) + least_pt + foot_pt <= pages.room:
+            blocks.bullets(pages, "What closes each T-0", causes)
     if pages.room - foot_pt >= len(listing) * _list_pt(1):
         _times(pages, schedules, listing, lanes, foot_pt)
     for schedule in schedules:
@@ -154,7 +164,7 @@ def _answers(pages: Pages, schedules: Sequence[Schedule], brevity: int) -> None:
     for schedule in schedules:
         result, (title, lines) = schedule.result, briefing.way_forward(schedule, urgent=True)
         if brevity and len(lines) > 3:
-            lines = [*lines[:2], "None of that is a GO until it is run. closures.txt has more."]
+            lines = [*lines[:2], "None of that is cleared until it is run. closures.txt has more."]
         blocks.bullets(pages, title + _of(schedule, schedules), lines)
         own = revision.window_changes(result, schedule.campaign)
         named = f"{summary.window_name(result)}: {' '.join(own)}"

@@ -104,7 +104,7 @@ def _other_tables(pages: Pages, schedule: Schedule) -> None:
         (unscreened, tables.unscreened_table(result), WIDTH),
     ):
         if table.rows:
-            pages.heading(heading)
+            pages.heading(heading, ROW_PT * min(len(table.rows) + 2, 6))
             tabular.table(pages, table, width)
 
 
@@ -115,6 +115,6 @@ def _notes(pages: Pages, schedule: Schedule) -> None:
         blocks.bullets(pages, summary.OUTLOOK_NOTES_TITLE, summary.outlook_notes(result))
     blocks.bullets(pages, summary.RISK_NOTES_TITLE, summary.risk_notes(result))
     if result.analysis.stages:
-        pages.heading("Objects removed at each stage")
+        pages.heading("Objects removed at each stage", ROW_PT * (len(result.analysis.stages) + 1.1))
         tabular.table(pages, tables.stage_table(result), 0.62 * WIDTH)
     blocks.facts(pages, "Record", summary.audit(result))
