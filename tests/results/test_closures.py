@@ -280,6 +280,10 @@ def test_our_own_lists_are_read_back_and_our_openings_refused(tmp_path):
             (1795, 1804),
             (2000, 2001),
         )
+    text = (tmp_path / "closures.txt").read_text(encoding="utf-8")
+    assert text.count("BLACKOUTS (3)") == 1
+    (tmp_path / "old.txt").write_text(text.replace("BLACKOUTS (3)", "CLOSURES"), encoding="utf-8")
+    assert len(read_closures(tmp_path / "old.txt", NIGHT).closed) == 3
     assert not blocks(read_closures(tmp_path / "closures.txt", clear.analysis.window))
     with pytest.raises(InputError, match="open times"):
         read_closures((tmp_path / "openings.csv").rename(tmp_path / "x.csv"), NIGHT)
