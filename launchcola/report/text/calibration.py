@@ -3,6 +3,8 @@
 import textwrap
 from collections.abc import Iterator
 
+import numpy as np
+
 from launchcola.report.plain import counted, printable
 from launchcola.report.tables import TextTable
 from launchcola.report.text.columns import lay_out
@@ -19,7 +21,7 @@ _SHORT_RUN_DAYS = 3.0
 
 def calibration_lines(calibration: Calibration) -> Iterator[str]:
     """Yield the tables of medians and 90th percentiles, and what could not be measured."""
-    in_track, others, oldest_days = [], [], 0.0
+    in_track, others = [], []
     for fit in calibration.fits:
         if fit.fitted:
             bands = compare(fit, fit.fitted, (0.5, 0.9))
@@ -28,7 +30,6 @@ def calibration_lines(calibration: Calibration) -> Iterator[str]:
             if old is not usual:
                 in_track.append(["", "", *_cells(old, IN_TRACK)])
             others.append([fit.name, *_cells(usual, RADIAL, CROSS_TRACK)])
-            oldest_days = max(oldest_days, bands[-1].age_days)
     fleets = ", ".join(map(printable, calibration.errors.fleets.names)) or "none"
     yield from textwrap.wrap(calibration.errors.basis, _WIDTH)
     yield from textwrap.wrap(f"Fleets, which manoeuvre all the time: {fleets}.", _WIDTH)
@@ -38,11 +39,11 @@ def calibration_lines(calibration: Calibration) -> Iterator[str]:
     yield from ("", "Radial and cross-track error in km, median / 90th percentile")
     wider = "Class", "Age, days", "Errors", "Radial", "Fitted", "Cross-track", "Fitted"
     yield from lay_out(TextTable(wider, "<>>>>>>", others), _WIDTH)
-    for note in _notes(calibration, oldest_days):
+    for note in _notes(calibration):
         yield from ("", *textwrap.wrap(note, _WIDTH))
 
 
-def _notes(calibration: Calibration, oldest_days: float) -> Iterator[str]:
+def _notes(calibration: Calibration) -> Iterator[str]:
     if calibration.borrowed:
         yield (
             f"A class needs {LEAST_SAMPLES} errors from {LEAST_OBJECTS} objects. These have fewer, "
@@ -54,6 +55,7 @@ def _notes(calibration: Calibration, oldest_days: float) -> Iterator[str]:
         if not fit.fitted and fit.name not in calibration.borrowed
     ]:
         yield f"Too few to fit, and left to the published figures: {', '.join(unknown)}."
+    oldest_days = np.quantile(np.concatenate([fit.age_days for fit in calibration.fits]), 0.9)
     if oldest_days < _SHORT_RUN_DAYS:
         yield (
             f"Warning: few errors are older than {oldest_days:.1f} days, so their growth beyond "
