@@ -216,7 +216,8 @@ def test_nothing_of_the_search_is_loaded():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     ours = {name.removeprefix("launchcola.") for name in loaded.split()}
     assert {name for name in ours if name.startswith("launch.")} == {
-        *("launch.analysis", "launch.body", "launch.element_sets", "launch.window")
+        *("launch.analysis", "launch.body", "launch.element_sets", "launch.window"),
+        "launch.way_forward",  # The records that an analysis holds, and no search.
     }
     for name in ("orbits.bands", "orbits.arcs", "numerics.enclosures"):
         assert find_spec(f"launchcola.{name}") and name not in ours
