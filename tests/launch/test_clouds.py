@@ -11,7 +11,6 @@ from launchcola.launch.body import Body
 from launchcola.launch.clouds import clouds
 from launchcola.launch.engine import find_blackouts
 from launchcola.launch.names import names_text
-from launchcola.launch.probability.rate_search import EDGE_TOLERANCE_S
 from launchcola.launch.window import Window
 from launchcola.numerics.intervals import clip, intersect, merge, total_s
 from launchcola.risk.probability.covariance import CovarianceHistory
@@ -84,7 +83,7 @@ def test_a_cloud_closes_what_its_payloads_do_one_by_one(name):
             own, cloud = (merge(each.reshape(-1, 2).tolist()) for each in (edges, ours[number]))
             cut = [c for c in together.conjunctions if "starts or ends" in c.note]
             most = merge([*own, *((c.start_s, c.end_s) for c in cut if c.object_id == number)])
-            slack_s = len(edges) * EDGE_TOLERANCE_S
+            slack_s = len(edges) * 1e-3  # The collision rate is integrated in other steps.
             assert total_s(intersect(own, cloud)) > total_s(own) - slack_s
             assert total_s(intersect(most, cloud)) > total_s(cloud) - slack_s
         else:

@@ -40,7 +40,7 @@ def describe_fit(
         f"it misplaces up to {misfit.max():.1%} of them (at MET {worst_s:,.0f} s), and the "
         f"farthest is {farthest.max():.1f} sigmas out."
     )
-    notes, warnings = [_spread_note(time_s[-1], nominal_km[-1], offsets[:, -1])], []
+    notes, warnings = [_spread_note(time_s[-1], offsets[:, -1])], []
     if misfit.max() > max(_POOR_MISFIT, _CHANCE_MISFIT / root_count) or farthest.max() > _FARTHEST:
         warnings.append(
             f"a Gaussian fits the dispersed flights poorly: {fit} Probabilities may be too low. "
@@ -84,16 +84,9 @@ def _measures(offsets: Floats) -> tuple[float, float, float]:
     return distance.max(initial=0.0), np.abs(scores).max(), float(lengths(mean @ axes / sigmas))
 
 
-def _spread_note(time_s: float, nominal_km: Floats, offsets: Floats) -> str:
+def _spread_note(time_s: float, offsets: Floats) -> str:
     radial, in_track, cross_track = np.sqrt(np.nanmean(offsets**2, axis=0))
-    note = (
+    return (
         f"At MET {time_s:,.0f} s their sigmas are {radial:,.2f} km radial, {in_track:,.2f} km "
         f"in-track and {cross_track:,.2f} km cross-track."
     )
-    sag_km = (3 * in_track) ** 2 / (2 * lengths(nominal_km))
-    if sag_km > max(radial, _BLUR_KM):
-        note += (
-            f" At 3 sigmas in-track the orbit curves {sag_km:,.1f} km away from the straight "
-            "ellipsoid that probabilities assume."
-        )
-    return note

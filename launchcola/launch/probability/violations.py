@@ -42,6 +42,7 @@ class _Wanted(NamedTuple):
     pass_index: Ints
     liftoff_s: Floats
     limit: Floats
+    keep_out_km: Floats
 
 
 def searched_violations(
@@ -60,16 +61,16 @@ def searched_violations(
     for index, start_s, end_s in by_distance:
         closed[index].append((start_s, end_s))
     spans = [
-        (index, *span, limit)
+        (index, *span, limit, max(rules[index].keep_out.semi_axes_km))
         for index in np.unique(regions.object_index).tolist()
         if (limit := rules[index].pc_limit)
         for span in ([EVERYWHERE] if rules[index].pc_only else merge(closed.get(index, ())))
     ]
-    table = np.array(spans, float).reshape(-1, 4)
+    table = np.array(spans, float).reshape(-1, 5)
     first, last = (np.searchsorted(table[:, 0], regions.object_index, s) for s in ("left", "right"))
     pass_index, span = expand_ranges(first, last)
     due = ceilings[pass_index] >= table[span, 3]
-    wanted = _Wanted(pass_index[due], table[span[due], 1:3], table[span[due], 3])
+    wanted = _Wanted(pass_index[due], table[span[due], 1:3], *table[span[due], 3:].T)
     found = np.hstack([_in_plane(passes, wanted), _along_orbits(passes, wanted, floor)])
     pass_index = found[0].astype(np.int64)
     who = regions.object_index[pass_index], passes.cells.member[regions.cell[pass_index]]
@@ -86,17 +87,20 @@ def _in_plane(passes: Passes, wanted: _Wanted) -> Floats:
     cell, pass_index = parts.cell[part], parts.region[part]
     track, indices = cells.track[cell], regions.object_index[pass_index]
     radius_m = passes.flight.radius_m[cells.member[cell]] + passes.objects.radius_m[indices]
+    # The collision rate runs on past a table's end, so there a cut-off counts only in the keep-out.
+    straight = passes.straight[pass_index]
+    reach_km = np.where(straight, passes.reach_km[cell], wanted.keep_out_km[own])
     queries = ProbabilityQueries(
         cell,
         pass_index,
         parts.met_s[part],
         np.column_stack([start_s, end_s]),
-        passes.reach_km[cell] + cells.legs.error_km[cells.leg[cell]],
+        reach_km + cells.legs.error_km[cells.leg[cell]],
         # The hard body grows by any jump in SGP4, as a keep-out does.
         radius_m / 1000 + cells.tracks.error_km[track],
         ndtri(wanted.limit[own]),
         np.isinf(wanted.liftoff_s[own, 0]),
-        passes.straight[pass_index],
+        straight,
         passes.objects.roots(indices, cells.tracks.start_s[track], cells.tracks.end_s[track]),
     )
     query, *columns = search_probability(passes.flight, cells, passes.jumps, queries)

@@ -15,7 +15,15 @@ from launchcola.risk.probability.covariance import CovarianceHistory
 from launchcola.risk.probability.object_errors import ErrorModel, Growth
 from launchcola.risk.rules.keepout import Sphere
 from launchcola.risk.rules.model import Rule, Rules
-from tests.launch.scenes import OPEN, catalog_of, coast, object_meeting, teme_states
+from tests.launch.scenes import (
+    OPEN,
+    catalog_of,
+    coast,
+    object_meeting,
+    teme_states,
+    unit,
+    vehicle_in_teme,
+)
 from tests.risk.probability.along_orbits import flat, monte_carlo, rate_integral
 
 # Its height changes by 60 km round the orbit, so that a long error climbs.
@@ -94,6 +102,15 @@ def test_a_hit_by_a_vehicle_that_is_late_at_the_end_of_its_table_counts():
     )
     assert cut.min_range_met_s < short.span.end_s - 1
     assert cut.max_pc == pytest.approx(whole.max_pc, rel=0.01)
+
+
+def test_a_far_object_at_the_end_of_the_table_is_still_judged_by_probability():
+    # It passes 10 km above, and at the table's end is 440 km away and closing.
+    up = unit(vehicle_in_teme(FLIGHT, 100, LIFTOFF_S)[0])
+    elements = object_meeting(FLIGHT, 100, LIFTOFF_S, 0.1, 10 * up)
+    sigmas, instant = (SMALL, LONG), Window(OPEN + LIFTOFF_S, 0)
+    assert find_blackouts(FLIGHT, catalog_of(elements), instant, Sphere(25)).blackouts
+    assert not analyse(elements, sigmas, 0.02, instant, 1e-6, only=False).blackouts
 
 
 def test_probability_reopens_a_slow_encounter():

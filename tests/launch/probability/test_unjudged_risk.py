@@ -31,7 +31,7 @@ def risk_of(bodies, *objects):
 
 @pytest.mark.parametrize(("body", "met_s"), [(BODY, 1500), (SHORT, 700)], ids=["cut", "bare"])
 def test_an_unjudged_encounter_is_not_the_safest(body, met_s):
-    risk = risk_of(body, passing_above(met_s, 0.2))
+    risk = risk_of(body, passing_above(met_s, 0.6))
     ((start_s, end_s),) = risk.unjudged
     assert 50 < start_s < 59.9 < end_s < 70
     assert len(risk.safest) == 10
