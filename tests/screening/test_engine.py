@@ -74,7 +74,8 @@ def test_a_pair_that_stays_in_range_has_a_row_for_each_minimum():
     assert [row.tca_s for row in found if row.kind == "minimum"] == pytest.approx(
         [known.tca_s for known in brute_force(catalog, 20_000, 30)], abs=1.0
     )
-    assert {(row.entry_s, row.exit_s, row.pc) for row in found} == {(0, 20_000, None)}
+    assert {(row.entry_s, row.exit_s) for row in found} == {(0, 20_000)}
+    assert {(row.kind, row.pc_method) for row in found} == {("minimum", "3d"), ("edge", "")}
 
 
 def test_a_brief_exit_between_samples_splits_the_stay():
