@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats, Mask
 from launchcola.numerics.compiled import kernel
+from launchcola.numerics.matrices import Matrix, bilinear_form, matrix_at
 from launchcola.numerics.vectors import Vector, along, cross, dot, norm, scaled, vector_at
 from launchcola.risk.probability.disc_integral import (
     LEAST_SIGMA,
@@ -139,16 +140,16 @@ def _maxima(miss: Floats, aspect_ratio: float) -> Floats:
 
 @kernel
 def _evaluate(
-    miss: Floats, velocity: Floats, covariance: Floats, radius: Floats, values: Floats, flags: Mask
+    miss: Floats, velocity: Floats, matrices: Floats, radius: Floats, values: Floats, flags: Mask
 ) -> None:
     """Fill in `values` and `flags` for each encounter, as `collision_probability` unpacks them."""
     for i in range(len(miss)):
-        r, v = vector_at(miss, i), vector_at(velocity, i)
+        r, v, covariance = vector_at(miss, i), vector_at(velocity, i), matrix_at(matrices, i)
         speed = norm(v)
         path = scaled(v, 1 / speed) if speed > 0 else _perpendicular(r)
-        major, minor = _principal_axes(covariance, i, path)
-        major_variance = _bilinear_form(covariance, i, major, major)
-        minor_variance = _bilinear_form(covariance, i, minor, minor)
+        major, minor = principal_axes(covariance, path)
+        major_variance = bilinear_form(covariance, major, major)
+        minor_variance = bilinear_form(covariance, minor, minor)
         if not (math.isfinite(dot(r, r) + speed + major_variance + radius[i]) and radius[i] > 0):
             continue
         least = (LEAST_SIGMA * radius[i]) ** 2
@@ -163,9 +164,9 @@ def _evaluate(
         flags[1, i] = _diluted(g, log_pc, miss_sigmas)
         # The spread along the velocity of those errors that lead to a hit (Coppola 2012).
         spread = (
-            _bilinear_form(covariance, i, path, path)
-            - _bilinear_form(covariance, i, path, major) ** 2 / major_variance
-            - _bilinear_form(covariance, i, path, minor) ** 2 / minor_variance
+            bilinear_form(covariance, path, path)
+            - bilinear_form(covariance, path, major) ** 2 / major_variance
+            - bilinear_form(covariance, path, minor) ** 2 / minor_variance
         )
         values[0, i] = log_pc
         values[1, i] = 2 * (ENCOUNTER_SIGMAS * math.sqrt(max(spread, 0.0)) + radius[i]) / speed
@@ -183,14 +184,14 @@ def _diluted(g: Gaussian, log_pc: float, miss_sigmas: float) -> bool:
 
 
 @kernel
-def _principal_axes(covariance: Floats, i: int, path: Vector) -> tuple[Vector, Vector]:
-    """Return the major and minor axes of covariance `i` in the plane across `path`."""
+def principal_axes(covariance: Matrix, path: Vector) -> tuple[Vector, Vector]:
+    """Return the major and minor axes of a covariance in the plane across `path`."""
     first = _perpendicular(path)
     second = cross(path, first)
     half_gap = 0.5 * (
-        _bilinear_form(covariance, i, first, first) - _bilinear_form(covariance, i, second, second)
+        bilinear_form(covariance, first, first) - bilinear_form(covariance, second, second)
     )
-    shear = _bilinear_form(covariance, i, first, second)
+    shear = bilinear_form(covariance, first, second)
     root = math.sqrt(half_gap * half_gap + shear * shear)
     if root == 0:
         return first, second
@@ -206,13 +207,3 @@ def _perpendicular(a: Vector) -> Vector:
     across = (-a[1], a[0], 0.0) if abs(a[0]) > abs(a[2]) else (0.0, -a[2], a[1])
     length = norm(across)
     return scaled(across, 1 / length) if length != 0 else (1.0, 0.0, 0.0)
-
-
-@kernel
-def _bilinear_form(c: Floats, i: int, a: Vector, b: Vector) -> float:
-    """Return a · c[i] b."""
-    return float(
-        a[0] * (c[i, 0, 0] * b[0] + c[i, 0, 1] * b[1] + c[i, 0, 2] * b[2])
-        + a[1] * (c[i, 1, 0] * b[0] + c[i, 1, 1] * b[1] + c[i, 1, 2] * b[2])
-        + a[2] * (c[i, 2, 0] * b[0] + c[i, 2, 1] * b[1] + c[i, 2, 2] * b[2])
-    )

@@ -12,15 +12,24 @@ from typing import NamedTuple
 from launchcola.earth.constants import EQUATORIAL_RADIUS_KM, J2, MU_KM3_S2
 from launchcola.numerics.arrays import Floats
 from launchcola.numerics.compiled import kernel, subkernel
+from launchcola.numerics.matrices import (
+    Matrix,
+    applied,
+    bilinear_form,
+    inverse,
+    matrix_at,
+    mixed,
+    trace,
+    turned,
+)
 from launchcola.numerics.vectors import Vector, along, cross, dot, minus, norm, scaled, vector_at
+from launchcola.risk.probability.collision import principal_axes
 from launchcola.risk.probability.disc_integral import (
     LEAST_SIGMA,
     Gaussian,
     log_disc_integral,
     log_normal_mass,
 )
-
-Matrix = tuple[Vector, Vector, Vector]
 
 # An in-track error is long once its sag, σ² / 2r, is this share of the radial sigma.
 LONG_SAG = 0.1
@@ -126,14 +135,13 @@ def step_probabilities(
 @subkernel
 def _body(motions: Motions, k: int) -> _Body:
     r, v = vector_at(motions.position_km, k), vector_at(motions.velocity_km_s, k)
-    rows = motions.covariance_km2[k]
-    matrix = vector_at(rows, 0), vector_at(rows, 1), vector_at(rows, 2)
-    radial_km, in_track_km = math.sqrt(max(rows[0, 0], 0.0)), math.sqrt(max(rows[1, 1], 0.0))
-    correlated = abs(rows[0, 1]) > 1e-6 * radial_km * in_track_km
+    matrix = matrix_at(motions.covariance_km2, k)
+    radial_km, in_track_km = math.sqrt(max(matrix[0][0], 0.0)), math.sqrt(max(matrix[1][1], 0.0))
+    correlated = abs(matrix[0][1]) > 1e-6 * radial_km * in_track_km
     # Plain sigmas cannot say that a long error climbs with the path, so they are taken along it.
-    if correlated or rows[1, 1] <= 2 * norm(r) * LONG_SAG * radial_km:
+    if correlated or matrix[1][1] <= 2 * norm(r) * LONG_SAG * radial_km:
         s, c = dot(r, v) / (norm(r) * norm(v)), norm(cross(r, v)) / (norm(r) * norm(v))
-        matrix = _turned(matrix, ((c, s, 0.0), (-s, c, 0.0), (0.0, 0.0, 1.0)))
+        matrix = turned(matrix, ((c, s, 0.0), (-s, c, 0.0), (0.0, 0.0, 1.0)))
     # No orbit bends more sharply than the Earth's surface, and so neither do a slow body's errors.
     share = dot(v, v) * dot(r, r) / (MU_KM3_S2 * EQUATORIAL_RADIUS_KM)
     return _Body(r, v, matrix, min(share, 1.0))
@@ -148,18 +156,18 @@ def _at_peak_overlap(a: _Body, b: _Body, radius_km: float, step: tuple[float, fl
     middle_s, pull = (step[0] + step[1]) / 2, 12 / max(step[1] - step[0], 1e-9) ** 2
     for count in range(_MOST_ROUNDS):
         linear = _linear(a, ours, b, theirs, time_s, radius_km)
-        weighted = _times(linear.weight, linear.velocity)
+        weighted = applied(linear.weight, linear.velocity)
         later_s = pull * (middle_s - time_s) - dot(weighted, linear.miss)
         later_s /= pull + dot(weighted, linear.velocity)
         later_s = min(max(time_s + later_s, step[0]), step[1]) - time_s
-        need = _times(linear.weight, along(linear.miss, linear.velocity, later_s))
+        need = applied(linear.weight, along(linear.miss, linear.velocity, later_s))
         ours_by = minus(_errors(a, linear.first, scaled(need, -1.0)), ours)
         theirs_by = minus(_errors(b, linear.second, need), theirs)
         # Moving the tangent point by s moves the tangent by under s (s + 2 offset) / 2r.
         moved_km = abs(later_s) * max(norm(a.velocity), norm(b.velocity))
         moved_km += norm(ours_by) + norm(theirs_by)
         sag_km = moved_km**2 / EQUATORIAL_RADIUS_KM
-        if not sag_km * math.sqrt(_trace(linear.weight)) > _SETTLED**2:
+        if not sag_km * math.sqrt(trace(linear.weight)) > _SETTLED**2:
             break
         damping = 1.0 if count < _MOST_ROUNDS // 2 else 0.5
         time_s += damping * later_s
@@ -170,7 +178,7 @@ def _at_peak_overlap(a: _Body, b: _Body, radius_km: float, step: tuple[float, fl
 @subkernel
 def _errors(body: _Body, place: _Place, need: Vector) -> Vector:
     """Return the likeliest errors that move a body by `need`, which is weighted."""
-    up, ahead, across = _times(body.covariance, _times(place.axes, need))
+    up, ahead, across = applied(body.covariance, applied(place.axes, need))
     return _held(body, 0, up), _held(body, 1, ahead), _held(body, 2, across)
 
 
@@ -187,16 +195,16 @@ def _linear(
 ) -> _Linear:
     first, second = _place(a, time_s, ours), _place(b, time_s, theirs)
     miss = minus(
-        minus(first.position, _mixed(first.axes, ours)),
-        minus(second.position, _mixed(second.axes, theirs)),
+        minus(first.position, mixed(first.axes, ours)),
+        minus(second.position, mixed(second.axes, theirs)),
     )
-    p, q = _turned(a.covariance, first.axes), _turned(b.covariance, second.axes)
+    p, q = turned(a.covariance, first.axes), turned(b.covariance, second.axes)
     summed = along(p[0], q[0], 1.0), along(p[1], q[1], 1.0), along(p[2], q[2], 1.0)
     velocity = minus(first.velocity, second.velocity)
     if dot(velocity, velocity) < 1e-20:
         velocity = scaled(first.axes[0], 1e-10)
     # The last term keeps the inverse clear of rounding.
-    weight = _inverse(summed, radius_km**2 / 3 + 1e-13 * _trace(summed))
+    weight = inverse(summed, radius_km**2 / 3 + 1e-13 * trace(summed))
     return _Linear(time_s, first, second, miss, velocity, summed, weight)
 
 
@@ -242,19 +250,13 @@ def _gravity(body: _Body, r: Vector) -> Vector:
 @subkernel
 def _in_plane(linear: _Linear, radius_km: float) -> Gaussian:
     """Return the miss and covariance across the relative velocity, in hard-body radii."""
-    path = scaled(linear.velocity, 1 / norm(linear.velocity))
-    steep = abs(dot(path, linear.first.axes[0])) > 0.7
-    x = cross(path, linear.first.axes[2 if steep else 0])
-    x = scaled(x, 1 / norm(x))
-    y, c = cross(path, x), linear.covariance
-    turn = math.atan2(2 * _form(c, x, y), _form(c, x, x) - _form(c, y, y)) / 2
-    major = along(scaled(x, math.cos(turn)), y, math.sin(turn))
-    minor, least = cross(path, major), (LEAST_SIGMA * radius_km) ** 2
-    minor_km2 = max(_form(c, minor, minor), least)
+    c, least = linear.covariance, (LEAST_SIGMA * radius_km) ** 2
+    major, minor = principal_axes(c, scaled(linear.velocity, 1 / norm(linear.velocity)))
+    minor_km2 = max(bilinear_form(c, minor, minor), least)
     return Gaussian(
         abs(dot(linear.miss, major)) / radius_km,
         abs(dot(linear.miss, minor)) / radius_km,
-        math.sqrt(max(_form(c, major, major), minor_km2)) / radius_km,
+        math.sqrt(max(bilinear_form(c, major, major), minor_km2)) / radius_km,
         math.sqrt(minor_km2) / radius_km,
     )
 
@@ -262,8 +264,8 @@ def _in_plane(linear: _Linear, radius_km: float) -> Gaussian:
 @subkernel
 def _timing(linear: _Linear) -> tuple[float, float]:
     """Return the mean and sigma of the time of a hit, if the motion stayed linear."""
-    per_s2 = _form(linear.weight, linear.velocity, linear.velocity)
-    later_s = -_form(linear.weight, linear.velocity, linear.miss) / per_s2
+    per_s2 = bilinear_form(linear.weight, linear.velocity, linear.velocity)
+    later_s = -bilinear_form(linear.weight, linear.velocity, linear.miss) / per_s2
     return linear.time_s + later_s, 1 / math.sqrt(per_s2)
 
 
@@ -302,14 +304,16 @@ def _longest_step_s(a: _Body, linear: _Linear, sigmas: float, step_s: float) -> 
     """
     speeds = norm(linear.first.velocity), norm(linear.second.velocity)
     unlike = min(abs(speeds[0] - speeds[1]) / max(speeds), 1.0) + J2
-    bend = unlike * MU_KM3_S2 / dot(a.position, a.position) * math.sqrt(_trace(linear.weight))
+    bend = unlike * MU_KM3_S2 / dot(a.position, a.position) * math.sqrt(trace(linear.weight))
     if sigmas - bend * step_s**2 > _FAR_SIGMAS:
         return math.inf
     half_s = min(max(math.sqrt(_STRAIGHT / bend), _SHORTEST_HALF_S), _LONGEST_HALF_S)
     # The sigma of where a hit is on the first path. Where two paths cross it is small, however
     # unsure the time.
-    shift = scaled(_mixed(linear.first.axes, a.covariance[1]), 1 / norm(a.velocity))
-    place_s2 = (_timing(linear)[1] * (1 - _form(linear.weight, shift, linear.velocity))) ** 2
+    shift = scaled(mixed(linear.first.axes, a.covariance[1]), 1 / norm(a.velocity))
+    place_s2 = (
+        _timing(linear)[1] * (1 - bilinear_form(linear.weight, shift, linear.velocity))
+    ) ** 2
     place_s2 += a.covariance[1][1] / dot(a.velocity, a.velocity) - _sigmas(linear, shift) ** 2
     place_s = math.sqrt(max(place_s2, 1e-12))
     return 2 * half_s if place_s > half_s / 2 else max(2 * half_s, 0.5 / (bend * place_s))
@@ -317,51 +321,4 @@ def _longest_step_s(a: _Body, linear: _Linear, sigmas: float, step_s: float) -> 
 
 @subkernel
 def _sigmas(linear: _Linear, vector: Vector) -> float:
-    return math.sqrt(max(_form(linear.weight, vector, vector), 0.0))
-
-
-@subkernel
-def _times(matrix: Matrix, vector: Vector) -> Vector:
-    return dot(matrix[0], vector), dot(matrix[1], vector), dot(matrix[2], vector)
-
-
-@subkernel
-def _mixed(rows: Matrix, amounts: Vector) -> Vector:
-    return along(along(scaled(rows[0], amounts[0]), rows[1], amounts[1]), rows[2], amounts[2])
-
-
-@subkernel
-def _form(matrix: Matrix, a: Vector, b: Vector) -> float:
-    return dot(a, _times(matrix, b))
-
-
-@subkernel
-def _trace(matrix: Matrix) -> float:
-    return matrix[0][0] + matrix[1][1] + matrix[2][2]
-
-
-@subkernel
-def _turned(covariance: Matrix, axes: Matrix) -> Matrix:
-    """Return a covariance of amounts along three axes, in the frame that the axes are given in."""
-    half = _mixed(axes, covariance[0]), _mixed(axes, covariance[1]), _mixed(axes, covariance[2])
-    x, y, z = axes
-    return (
-        _mixed(half, (x[0], y[0], z[0])),
-        _mixed(half, (x[1], y[1], z[1])),
-        _mixed(half, (x[2], y[2], z[2])),
-    )
-
-
-@subkernel
-def _inverse(matrix: Matrix, added: float) -> Matrix:
-    """Return the inverse of a symmetric matrix with more on its diagonal, by Cholesky's factors."""
-    x, y, z = matrix
-    xx = math.sqrt(x[0] + added)
-    yx, zx = y[0] / xx, z[0] / xx
-    yy = math.sqrt(y[1] + added - yx**2)
-    zy = (z[1] - yx * zx) / yy
-    zz = math.sqrt(z[2] + added - zx**2 - zy**2)
-    first = (1 / xx, 0.0, 0.0)
-    second = scaled(along((0.0, 1.0, 0.0), first, -yx), 1 / yy)
-    third = scaled(along(along((0.0, 0.0, 1.0), first, -zx), second, -zy), 1 / zz)
-    return _turned(((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)), (first, second, third))
+    return math.sqrt(max(bilinear_form(linear.weight, vector, vector), 0.0))
