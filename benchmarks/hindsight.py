@@ -23,14 +23,26 @@ EXAMPLES = Path(__file__).parents[1] / "trajectories"
 OPEN, DURATION_S = "T10:00:00Z", 6 * 3600.0
 STEP_S, BINS = 0.1, 10
 FAA, SPHERE = lc.read_rules("faa-450"), lc.Rules.uniform(lc.Sphere(5))
+LEO, GTO, SUBORBITAL, SSO = (
+    lc.read_trajectory(EXAMPLES / f"{name}.csv") for name in ("leo", "gto", "suborbital", "sso")
+)
+LEO700 = lc.read_trajectory(SHARED / "cases/leo700/trajectory.csv")
+
+
+def first_hours(flight, hours):
+    (own,) = flight.segments
+    return replace(flight, segments=(own.within((own.span.start_s, 3600.0 * hours)),))
+
+
 CASES = {
-    "leo": (EXAMPLES / "leo.csv", FAA),
-    "gto": (EXAMPLES / "gto.csv", FAA),
-    "suborbital": (EXAMPLES / "suborbital.csv", FAA),
-    "leo700": (SHARED / "cases/leo700/trajectory.csv", FAA),
-    "leo700, 5 km": (SHARED / "cases/leo700/trajectory.csv", SPHERE),
-    "sso, 5 km": (EXAMPLES / "sso.csv", SPHERE),
-    "gto, padded": (EXAMPLES / "gto.csv", replace(FAA, pad_s=1.0, shortest_opening_s=5.0)),
+    "leo": (LEO, FAA),
+    "leo, to 3 h": (first_hours(LEO, 3), FAA),
+    "gto": (GTO, FAA),
+    "suborbital": (SUBORBITAL, FAA),
+    "leo700": (LEO700, FAA),
+    "leo700, 5 km": (LEO700, SPHERE),
+    "sso, 5 km": (SSO, SPHERE),
+    "gto, padded": (GTO, replace(FAA, pad_s=1.0, shortest_opening_s=5.0)),
 }
 
 
@@ -80,7 +92,7 @@ def main(names):
     ]
     print("flight        lead   open  forecast  failed   error  worst run  best tenth")
     for name in names or CASES:
-        flight, rules = lc.read_trajectory(CASES[name][0]), CASES[name][1]
+        flight, rules = CASES[name]
         runs = {1: [], 2: []}
         for (half, model), day in product(zip(HALVES, models, strict=True), range(1, 5)):
             window, unseen = window_on(half[day]), replace(rules, error_model=model)

@@ -23,7 +23,7 @@ MJD = 61250
 def foreseen(model: ErrorModel, samples: ErrorSamples, chosen: Ints) -> ErrorSizes:
     """Return the in-track errors that a model expects of some samples."""
     sets, earlier = samples.sets, samples.earlier[chosen]
-    errors = CatalogUncertainty(model, sets, Epoch.from_utc(MJD), np.empty(0), samples.stationed)
+    errors = CatalogUncertainty(model, sets, Epoch.from_utc(MJD), np.empty(0), samples.crowd)
     time_s = (epochs_mjd(sets.objects)[earlier] - MJD + samples.age_days[chosen]) * DAY_S
     return errors.error_sizes(earlier, time_s)
 

@@ -24,7 +24,7 @@ from launchcola.launch.stages.conjunctions import (
     make_conjunctions,
 )
 from launchcola.launch.stages.solver import find_regions, members_within
-from launchcola.numerics.arrays import Floats, Ints, Mask
+from launchcola.numerics.arrays import Floats, Ints
 from launchcola.orbits.propagator import Propagator
 from launchcola.risk.probability.object_errors import CatalogUncertainty, ErrorModel
 from launchcola.risk.rules.model import Rule
@@ -35,11 +35,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class ProbabilityInputs:
-    """Each object's hard-body radius and station keeping, and the least probability of interest."""
+    """Each object's hard-body radius and crowd size, and the least probability of interest."""
 
     model: ErrorModel
     radius_m: Floats
-    on_station: Mask
+    crowd: Ints
     floor: float
 
 
@@ -132,7 +132,7 @@ def _probability_reaches(batch: Batch, keep_out_km: Floats) -> "dict[Flight, Pro
 
     inputs = batch.probability
     objects = CatalogUncertainty(
-        inputs.model, batch.catalog, batch.epoch, inputs.radius_m, inputs.on_station
+        inputs.model, batch.catalog, batch.epoch, inputs.radius_m, inputs.crowd
     )
     return {
         flight: ProbabilityReach(flight, objects, keep_out_km, inputs.floor)

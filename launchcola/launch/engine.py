@@ -198,7 +198,7 @@ def _batches(
             window.open,
             None
             if errors is None
-            else ProbabilityInputs(model, errors.radius_m[own], errors.on_station[own], floor),
+            else ProbabilityInputs(model, errors.radius_m[own], errors.crowd[own], floor),
             outlook and outlook.take(own),
         )
         for own in (indices[first::count] for first in range(count))

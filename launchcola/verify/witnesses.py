@@ -43,7 +43,7 @@ class Sky:
         self.epoch, self.assignment = analysis.window.open, rules.assign(catalog)
         self.ruled = np.flatnonzero(self.assignment.rule_of != EXEMPT)
         errors = rules.uncertainty.for_catalog(catalog, self.epoch)
-        self.radius_m, self.on_station = errors.radius_m, errors.on_station
+        self.radius_m, self.crowd = errors.radius_m, errors.crowd
         # Where `sgp4` is failing its positions mean little, and the result has said so.
         listed = np.isin(catalog.object_ids, [entry.object_id for entry in analysis.unscreened])
         self.excused = listed & ~catalog.follows_ephemeris
@@ -62,7 +62,7 @@ class SteppedObjects:
             propagator.catalog,
             sky.epoch,
             sky.radius_m[indices],
-            sky.on_station[indices],
+            sky.crowd[indices],
         )
         self.sweep = Sweep(propagator, step_objects(propagator, span, phase))
 

@@ -8,13 +8,15 @@ import numpy as np
 from launchcola.catalog.model import Catalog, epochs_mjd, semi_major_km
 from launchcola.earth.constants import DAY_S, MU_KM3_S2
 from launchcola.earth.time import Epoch
-from launchcola.numerics.arrays import Floats, Ints, Mask
-from launchcola.risk.calibration.behaviour import on_station
+from launchcola.numerics.arrays import Floats, Ints
+from launchcola.risk.calibration.behaviour import crowd_sizes
 from launchcola.risk.calibration.distribution import REMAINDER, ErrorSizes
 from launchcola.risk.probability.object_errors import CatalogUncertainty, ErrorModel
 
 # The median age, at lift-off, of the sets of a catalogue that is taken on launch day.
 _FRESH_DAYS = 0.6
+# Two sets of an object share the ratio of their ages, to this power, of the older one's variance.
+_SHARED_POWER = 4
 # A smaller share of drag undone is the weather of the days that were fitted, not a thruster's work.
 _LEAST_UNDONE = 0.25
 # Closures are followed as far as all but this share of an object's slides go, up to a limit.
@@ -26,12 +28,12 @@ _LEAST_SLIDE_S = 1e-3
 class ForecastBasis(NamedTuple):
     """The model of errors, and what only a whole catalogue can tell.
 
-    That is the median age of its sets as the window opens, and which objects keep station.
+    That is the median age of its sets as the window opens, and the objects' `crowd_sizes`.
     """
 
     model: ErrorModel
     median_days: float
-    on_station: Mask
+    crowd: Ints
 
     @classmethod
     def of(cls, model: ErrorModel, catalog: Catalog, epoch: Epoch) -> "ForecastBasis":
@@ -39,11 +41,11 @@ class ForecastBasis(NamedTuple):
         day, seconds = epoch.utc()
         ages = np.abs(day + seconds / DAY_S - epochs_mjd(catalog.objects))
         ages = np.sort(ages[~catalog.follows_ephemeris])
-        return cls(model, float(ages[len(ages) // 2]) if len(ages) else 0.0, on_station(catalog))
+        return cls(model, float(ages[len(ages) // 2]) if len(ages) else 0.0, crowd_sizes(catalog))
 
     def take(self, rows: Ints) -> "ForecastBasis":
         """Return the basis for some of the objects."""
-        return self._replace(on_station=self.on_station[rows])
+        return self._replace(crowd=self.crowd[rows])
 
 
 class Forecast:
@@ -55,7 +57,7 @@ class Forecast:
     def __init__(self, basis: ForecastBasis, catalog: Catalog, epoch: Epoch) -> None:
         every = np.arange(len(catalog))
         self._errors = CatalogUncertainty(
-            basis.model, catalog, epoch, np.zeros(len(catalog)), basis.on_station
+            basis.model, catalog, epoch, np.zeros(len(catalog)), basis.crowd
         )
         # A set that is older than the rest is of an object seldom tracked, and will be so again.
         usual_days = self._errors.ages_days(every, 0.0)
@@ -63,14 +65,14 @@ class Forecast:
         self._renewal_days = usual_days * (1 - _FRESH_DAYS / np.hypot(_FRESH_DAYS, usual_days))
         objects = catalog.objects.copy()
         undone = self._errors.drag_undone * (self._errors.drag_undone > _LEAST_UNDONE)
-        objects["bstar"] *= 1 - undone * self._revealed(every, 0.0)
+        objects["bstar"] *= 1 - undone * (1 - self._age_ratio(every, 0.0) ** 2)
         self.expected = replace(catalog, objects=objects)
         self._speed_km_s = _speeds_km_s(catalog)
 
     def sizes(self, indices: Ints, time_s: Floats, axis: int) -> ErrorSizes:
         """Return how far from `expected` launch day's elements may put these objects."""
         own = self._errors.from_ephemeris(indices, time_s)
-        share = np.where(own, 1.0, np.sqrt(self._revealed(indices, time_s)))
+        share = np.where(own, 1.0, np.sqrt(1 - self._age_ratio(indices, time_s) ** _SHARED_POWER))
         return _times(self._errors.error_sizes(indices, time_s, axis), share)
 
     def slides(self, indices: Ints, time_s: Floats) -> ErrorSizes:
@@ -78,10 +80,10 @@ class Forecast:
         sizes = _times(self.sizes(indices, time_s, REMAINDER), 1 / self._speed_km_s[indices])
         return sizes._replace(sigma_km=np.fmax(sizes.sigma_km, _LEAST_SLIDE_S))
 
-    def _revealed(self, indices: Ints, time_s: Floats | float) -> Floats:
-        """Return the share of a set's variance that launch day's set will not have as well."""
+    def _age_ratio(self, indices: Ints, time_s: Floats | float) -> Floats:
+        """Return the age that launch day's set will have at these times, over this set's."""
         age_days = np.maximum(self._errors.ages_days(indices, time_s), 1e-9)
-        return np.asarray(1 - (1 - self._renewal_days[indices] / age_days).clip(0) ** 2)
+        return np.asarray((1 - self._renewal_days[indices] / age_days).clip(0))
 
 
 def reach_s(slides: ErrorSizes) -> Floats:

@@ -16,6 +16,7 @@ BEHAVIOURS = (
     "raising",
     "fleet_lowering",
     "fleet_adrift",
+    "fleet_parked",
     "fleet_high_drag",
     "fleet_drag",
     "fleet_quiet",
@@ -24,9 +25,13 @@ BEHAVIOURS = (
 )
 # Limits on the in-track lead that the drag term gives in a day. Air cannot make it negative.
 _RAISING_KM, _DRAG_KM, _HIGH_DRAG_KM = -15.0, 3.0, 20.0
-# Air alone seldom gives a fleet's satellite a B* over this.
-_LOWERING_BSTAR = 1.5e-3
-_LEAST_ON_STATION, _STATION_KM, _STATION_DEG, _BEYOND_KM = 15, 0.3, 0.5, 1e6
+# Air alone seldom gives a fleet's satellite a B* over this. Above this height it brings one down
+# so slowly that operators use thrust.
+_LOWERING_BSTAR, _LOWERING_KM = 3e-3, 450.0
+# A crowd of the first size is holding a station. One under the second is a launch or two waiting in
+# a parking orbit, which they may leave on any day.
+_LEAST_ON_STATION, _LEAST_IN_SHELL = 15, 100
+_STATION_KM, _STATION_DEG, _BEYOND_KM = 0.3, 0.5, 1e6
 # A designator gives only the year of launch, so a payload is new until this far into the next.
 _NEW_DAYS = 120
 # SGP4's atmosphere: density goes as ((120 km - s) / (height - s))⁴, with s = 78 km.
@@ -106,11 +111,11 @@ def drag_effect_km(catalog: Catalog) -> Floats:
     return np.where(np.isfinite(effect_km), effect_km, 0.0)
 
 
-def on_station(catalog: Catalog) -> Mask:
-    """Return which objects share their height and inclination with many others, as in a shell.
+def crowd_sizes(catalog: Catalog) -> Ints:
+    """Return how many objects have each one's height and inclination, itself included.
 
-    Only station keeping holds satellites so close in height. This is the one thing that an object's
-    class takes from the rest of the catalogue, so work it out before taking a part.
+    Only station keeping holds many so close in height. This is the one thing that an object's class
+    takes from the rest of the catalogue, so work it out before taking a part.
     """
     inclination_deg, height_km = np.nan_to_num(shell_coordinates(catalog), posinf=0.0)
     place = np.round(inclination_deg / _STATION_DEG) * _BEYOND_KM + np.minimum(
@@ -120,26 +125,28 @@ def on_station(catalog: Catalog) -> Mask:
     # An object may have several sets.
     crowd = np.sort(place[np.unique(catalog.object_ids, return_index=True)[1]])
     first, last = np.searchsorted(crowd, place[order] + np.array([[-_STATION_KM], [_STATION_KM]]))
-    crowded = np.empty(len(catalog), np.bool_)
-    crowded[order] = last - first >= _LEAST_ON_STATION
-    return crowded
+    sizes = np.empty(len(catalog), np.int64)
+    sizes[order] = last - first
+    return sizes
 
 
 def behaviours(
-    catalog: Catalog, orbit_class: Ints, lead_km: Floats, fleets: Fleets, stationed: Mask
+    catalog: Catalog, orbit_class: Ints, lead_km: Floats, fleets: Fleets, crowd: Ints
 ) -> Ints:
     """Return each object's index in BEHAVIOURS.
 
-    `lead_km` is the in-track `drag_effect_km`, and `stationed` is `on_station`.
+    `lead_km` is the in-track `drag_effect_km`, and `crowd` is from `crowd_sizes`.
     """
     kind, low = catalog.objects["kind"], orbit_class < len(LOW_ORBITS)
     in_fleet, size_km = low & fleets.members(catalog), np.abs(lead_km)
+    stationed, height_km = crowd >= _LEAST_ON_STATION, shell_coordinates(catalog)[1]
     adrift = in_fleet & ~stationed & (size_km > _DRAG_KM)
     tests = [
         (kind == Kind.DEBRIS) | (kind == Kind.ROCKET_BODY),
         low & (lead_km < _RAISING_KM) & ~(in_fleet & stationed),
-        adrift & (catalog.objects["bstar"] > _LOWERING_BSTAR),
+        adrift & ((catalog.objects["bstar"] > _LOWERING_BSTAR) | (height_km > _LOWERING_KM)),
         adrift,
+        in_fleet & (crowd < _LEAST_IN_SHELL) & (size_km > _DRAG_KM),
         in_fleet & (size_km > _HIGH_DRAG_KM),
         in_fleet & (size_km > _DRAG_KM),
         in_fleet,

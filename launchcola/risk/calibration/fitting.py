@@ -108,7 +108,7 @@ def calibrate(catalogs: Sequence[Catalog], fallback: MeasuredErrors | None = Non
     sets, drag_km = samples.sets, drag_effect_km(samples.sets)
     orbit_class = orbit_classes(perigee_heights_km(sets), sets.objects["eccentricity"])
     fleets = find_fleets(samples, orbit_class, drag_km[:, 1], fallback.fleets)
-    behaviour = behaviours(sets, orbit_class, drag_km[:, 1], fleets, samples.stationed)
+    behaviour = behaviours(sets, orbit_class, drag_km[:, 1], fleets, samples.crowd)
     fits = tuple(_class_fits(samples, orbit_class * len(BEHAVIOURS) + behaviour, drag_km))
     fitted = {fit.name: fit.fitted for fit in fits if fit.fitted}
     if not fitted:

@@ -12,7 +12,7 @@ from launchcola.earth.time import Epoch
 from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.orbits.propagator import Propagator
-from launchcola.risk.calibration.behaviour import on_station
+from launchcola.risk.calibration.behaviour import crowd_sizes
 
 # Sets closer than this are one set, reissued or rounded by another format, or share their tracking.
 LEAST_AGE_DAYS = 0.1
@@ -28,12 +28,12 @@ _GOLDEN = (5**0.5 - 1) / 2
 class ErrorSamples:
     """Where the object of set `earlier[k]` of `sets` was at `age_days[k]`, less where the set says.
 
-    `error_km` (n, 3) is in height, along the orbit's curve, and across its plane. `stationed` says
-    which sets were `on_station` in their own catalogue.
+    `error_km` (n, 3) is in height, along the orbit's curve, and across its plane. `crowd` has
+    the sets' `crowd_sizes` in their own catalogues.
     """
 
     sets: Catalog
-    stationed: Mask
+    crowd: Ints
     earlier: Ints
     age_days: Floats
     error_km: Floats
@@ -45,7 +45,7 @@ def measure_errors(catalogs: Sequence[Catalog]) -> ErrorSamples:
     A later set stands for the truth, within a quarter of an orbit of its epoch: epochs themselves
     are mostly at the ascending node, where an error in inclination does not show.
     """
-    sets, stationed = _distinct_sets(catalogs)
+    sets, crowd = _distinct_sets(catalogs)
     numbers, mjd = sets.object_ids, epochs_mjd(sets.objects)
     earlier, later = _pairs(numbers, mjd)
     if not len(earlier):
@@ -64,7 +64,7 @@ def measure_errors(catalogs: Sequence[Catalog]) -> ErrorSamples:
     error_km = _curvilinear_km(truth, *propagator.states(earlier, time_s[later]))
     kept = np.isfinite(error_km).all(axis=1)
     age_days = (time_s[later] - epoch_s[earlier]) / DAY_S
-    return ErrorSamples(sets, stationed, earlier[kept], age_days[kept], error_km[kept])
+    return ErrorSamples(sets, crowd, earlier[kept], age_days[kept], error_km[kept])
 
 
 def _distinct_sets(catalogs: Sequence[Catalog]) -> tuple[Catalog, Mask]:
@@ -85,8 +85,8 @@ def _distinct_sets(catalogs: Sequence[Catalog]) -> tuple[Catalog, Mask]:
     order = usable[np.lexsort((mjd[usable], numbers[usable]))]
     fresh = np.ones(len(order), np.bool_)
     fresh[1:] = (np.diff(numbers[order]) != 0) | (np.diff(mjd[order]) >= LEAST_AGE_DAYS)
-    stationed = np.concatenate(list(map(on_station, parts)))
-    return Catalog(objects, names, designators).take(order[fresh]), stationed[order[fresh]]
+    crowd = np.concatenate(list(map(crowd_sizes, parts)))
+    return Catalog(objects, names, designators).take(order[fresh]), crowd[order[fresh]]
 
 
 def _every_set(catalog: Catalog) -> Catalog:

@@ -150,7 +150,7 @@ class CatalogUncertainty:
     An ephemeris's own covariance holds wherever its table reaches, and the model elsewhere. For
     the model, an ephemeris is as old as the time since it starts, and takes its orbit class's
     `Growth`: what was measured is the error of element sets. `drag_undone` is each object's, as in
-    `MeasuredClass`. For part of a catalogue, give that part of the whole one's `on_station`.
+    `MeasuredClass`. For part of a catalogue, give that part of the whole one's `crowd_sizes`.
     """
 
     def __init__(
@@ -159,11 +159,11 @@ class CatalogUncertainty:
         catalog: Catalog,
         epoch: Epoch,
         radius_m: Floats,
-        on_station: Mask | None = None,
+        crowd: Ints | None = None,
     ) -> None:
         self.model = model
         self.radius_m = radius_m
-        self.on_station = behaviour.on_station(catalog) if on_station is None else on_station
+        self.crowd = behaviour.crowd_sizes(catalog) if crowd is None else crowd
         objects = catalog.objects
         mjd, seconds = epoch.utc()
         self._epoch_s = (objects["epoch_mjd"] - mjd + objects["epoch_fraction"]) * DAY_S - seconds
@@ -182,7 +182,7 @@ class CatalogUncertainty:
         self.orbit_class = orbit_classes(perigee_km, eccentricity)
         self._drag_km, self._classes = drag_effect_km(catalog), _class_table(model)
         habit = behaviours(
-            catalog, self.orbit_class, self._drag_km[:, 1], model.measured.fleets, self.on_station
+            catalog, self.orbit_class, self._drag_km[:, 1], model.measured.fleets, self.crowd
         )
         habit[tabulated] = len(BEHAVIOURS)
         self._class_of = self.orbit_class * (len(BEHAVIOURS) + 1) + habit

@@ -5,7 +5,7 @@ import pytest
 
 from launchcola.catalog.model import Kind
 from launchcola.earth.time import Epoch
-from launchcola.risk.calibration.behaviour import drag_effect_km, on_station
+from launchcola.risk.calibration.behaviour import crowd_sizes, drag_effect_km
 from launchcola.risk.probability.object_errors import Uncertainty
 from tests.risk.calibration.made_up import MJD, joined, satrec, sets
 
@@ -44,8 +44,8 @@ def test_an_object_is_classed_by_its_set_its_name_and_whether_it_is_in_a_shell(a
 
 
 def test_a_shell_is_made_of_objects_and_not_of_one_objects_sets():
-    assert on_station(sets(15)).all()
-    assert not on_station(sets(14)).any() and not on_station(sets(30, object_id=7)).any()
+    assert (crowd_sizes(sets(15)) == 15).all()
+    assert crowd_sizes(sets(30, object_id=7)).max() <= 1
 
 
 @pytest.mark.parametrize(("height_km", "eccentricity"), [(350, 1e-3), (550, 1e-3), (900, 0.06)])

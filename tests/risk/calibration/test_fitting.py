@@ -90,7 +90,7 @@ def test_real_errors_and_the_shipped_fit_agree_with_figures_measured_by_other_co
     starlink, kuiper = (np.char.startswith(names, word) for word in ("STARLINK", "KUIPER"))
     quiet, others = np.abs(objects["bstar"]) < 5e-4, ~starlink & ~kuiper
     height_km = semi_major_km(objects) - 6378
-    errors = CatalogUncertainty(ErrorModel(), samples.sets, EPOCH, np.empty(0), samples.stationed)
+    errors = CatalogUncertainty(ErrorModel(), samples.sets, EPOCH, np.empty(0), samples.crowd)
     sizes_km = np.geomspace(0.1, 3000, 50)
     time_s = (epochs_mjd(objects) - MJD + samples.age_days[near]) * DAY_S
     for group, expected in (
