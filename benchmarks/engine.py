@@ -76,15 +76,20 @@ def main():
 
     catalog, leo, sso = lc.read_catalog(CATALOG), flight("leo700"), flight("sso550-long-window")
 
-    def engine_s(bodies, window_s, rules):
+    def engine_s(bodies, window_s, rules, outlook=False):
+        window = lc.Window(OPEN, window_s)
         return best_of(
-            5, lambda: lc.find_blackouts(bodies, catalog, lc.Window(OPEN, window_s), rules)
+            5, lambda: lc.find_blackouts(bodies, catalog, window, rules, outlook=outlook)
         )
 
     one_s = engine_s(leo, 1800, lc.Sphere(5))
     print(f"leo700, engine: {one_s / long_s:.3f} yardsticks")
+    added_s = engine_s(leo, 1800, lc.Sphere(5), outlook=True) - one_s
+    print(f"leo700, the outlook adds: {added_s / long_s:.3f} yardsticks")
     dense_s = engine_s(sso, 14400, lc.Sphere(5))
     print(f"sso550-long-window, engine: {dense_s / short_s:.3f} yardsticks")
+    added_s = engine_s(sso, 14400, lc.Sphere(5), outlook=True) - dense_s
+    print(f"sso550-long-window, the outlook adds: {added_s / short_s:.3f} yardsticks")
     many_s = engine_s(dispersed(leo, 20), 1800, lc.Sphere(5))
     print(f"leo700, 20 bodies: {many_s / one_s:.1f} times one")
 

@@ -12,6 +12,7 @@ import numpy as np
 from yardstick import SHARED
 
 import launchcola as lc
+from launchcola.catalog.model import epochs_mjd
 from launchcola.risk.calibration.fitting import calibrate
 from launchcola.risk.calibration.measured import MeasuredErrors
 from launchcola.risk.probability.object_errors import ErrorModel
@@ -20,7 +21,7 @@ HISTORY = sorted((SHARED / "data/history").glob("*.3le.gz"))
 HALVES = range(5), range(5, 10)
 EXAMPLES = Path(__file__).parents[1] / "trajectories"
 # Windows open after the last catalogue of any day was taken.
-OPEN, DURATION_S = "T10:00:00Z", 6 * 3600.0
+OPEN, DURATION_S = "T10:00:00Z", 3 * 3600.0
 STEP_S, BINS = 0.1, 10
 FAA, SPHERE = lc.read_rules("faa-450"), lc.Rules.uniform(lc.Sphere(5))
 LEO, GTO, SUBORBITAL, SSO = (
@@ -86,6 +87,7 @@ def scores(runs):
 
 def main(names):
     catalogs = [lc.read_catalog(path) for path in HISTORY]
+    dates = [np.median(epochs_mjd(catalog.objects)) for catalog in catalogs]
     models = [
         ErrorModel(measured=calibrate([catalogs[day] for day in other], MeasuredErrors()).errors)
         for other in reversed(HALVES)
@@ -98,8 +100,10 @@ def main(names):
             window, unseen = window_on(half[day]), replace(rules, error_model=model)
             later = lc.find_blackouts(flight, catalogs[half[day]], window, rules, outlook=False)
             for lead in (lead for lead in runs if lead <= day):
-                earlier = lc.find_blackouts(flight, catalogs[half[day - lead]], window, unseen)
-                runs[lead].append(outcomes(earlier, later.blackouts))
+                # Two files are little more than copies of the day before's, and would test nothing.
+                if dates[half[day]] - dates[half[day - lead]] > lead / 2:
+                    earlier = lc.find_blackouts(flight, catalogs[half[day - lead]], window, unseen)
+                    runs[lead].append(outcomes(earlier, later.blackouts))
         for lead, own in runs.items():
             print(f"{name:13} {lead} day {scores(own)}", flush=True)
 

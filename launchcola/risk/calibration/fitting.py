@@ -13,6 +13,7 @@ from launchcola.errors import InputError
 from launchcola.numerics.arrays import Floats, Ints
 from launchcola.risk.calibration.behaviour import (
     BEHAVIOURS,
+    LOW_ORBITS,
     ORBIT_CLASSES,
     behaviours,
     drag_effect_km,
@@ -122,8 +123,14 @@ def calibrate(catalogs: Sequence[Catalog], fallback: MeasuredErrors | None = Non
         for each in fallback.classes
         if each.name not in fitted
     }
+    # A fleet's habits in one low orbit class are a far better guess than the published figures.
+    twins = (
+        replace(each, orbit=orbit)
+        for each, orbit in product(fitted.values(), LOW_ORBITS)
+        if each.behaviour.startswith("fleet")
+    )
     classes = sorted(
-        (fitted | borrowed).values(),
+        ({each.name: each for each in twins} | fitted | borrowed).values(),
         key=lambda each: (ORBIT_CLASSES.index(each.orbit), BEHAVIOURS.index(each.behaviour)),
     )
     basis = _basis(samples, any(catalog.synthetic for catalog in catalogs))

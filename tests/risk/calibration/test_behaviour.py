@@ -26,7 +26,8 @@ def classes(catalog):
         ({"name": "STARLINK", "bstar": -3e-3}, "low_leo model (fleet_high_drag)"),
         ({"name": "STARLINK", "bstar": -3e-3, "height_km": 469}, "low_leo model (raising)"),
         ({"name": "STARLINK", "bstar": 3e-3, "height_km": 469}, "low_leo model (fleet_lowering)"),
-        ({"name": "STARLINK", "bstar": 6e-4, "inclination": 1.0}, "low_leo model (fleet_adrift)"),
+        ({"name": "STARLINK", "bstar": 6e-4, "inclination": 1.0}, "low_leo model (fleet_lowering)"),
+        ({"name": "STARLINK", "bstar": 6e-4, "height_km": 420}, "low_leo model (fleet_adrift)"),
         ({"name": "ANY", "bstar": -3e-3}, "low_leo model (raising)"),
         ({"name": "ANY R/B", "bstar": -3e-3, "kind": Kind.ROCKET_BODY}, "low_leo model (debris)"),
         ({"name": "ANY", "year": 2026}, "low_leo model (new_payload)"),
@@ -40,7 +41,11 @@ def classes(catalog):
     ],
 )
 def test_an_object_is_classed_by_its_set_its_name_and_whether_it_is_in_a_shell(about, expected):
-    assert classes(joined(sets(1, **about), sets(30, "STARLINK", first=5)))[0] == expected
+    assert classes(joined(sets(1, **about), sets(100, "STARLINK", first=5)))[0] == expected
+
+
+def test_a_small_crowd_is_parked():
+    assert classes(sets(15, "STARLINK", bstar=6e-4))[0] == "low_leo model (fleet_parked)"
 
 
 def test_a_shell_is_made_of_objects_and_not_of_one_objects_sets():

@@ -16,7 +16,7 @@ from tests.risk.calibration.made_up import MJD, joined, sets
 
 DAY_S = 86400.0
 EPOCH = Epoch.from_utc(MJD)
-SHELL = sets(20, "STARLINK", first=100)
+SHELL = sets(100, "STARLINK", first=100)
 SIZES_KM = np.geomspace(0.01, 1e4, 25)
 
 

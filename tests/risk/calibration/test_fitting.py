@@ -58,7 +58,7 @@ def test_a_new_fleet_is_found_with_its_shell_and_the_drag_that_it_undoes():
     calibration = calibrate(run)
     fit = calibration.errors
     assert fit.fleets.names == ("NEWSAT", "STARLINK")
-    nameless = sets(20, "", 450, kind=Kind.UNKNOWN, inclination=np.radians(65), bstar=5e-4)
+    nameless = sets(100, "", 450, kind=Kind.UNKNOWN, inclination=np.radians(65), bstar=5e-4)
     assert "(fleet_drag)" in errors_of(nameless, fit).label(0)
     assert errors_of(nameless, fit).drag_undone[0] == pytest.approx(1, abs=0.1)
     own = {each.name for each in fit.classes} - set(calibration.borrowed)
