@@ -78,6 +78,7 @@ class RiskCurve:
     open_share: tuple[tuple[float, float], ...] = ()  # Limits on one encounter, and what is left.
     notes: tuple[str, ...] = ()
     unjudged: tuple[Interval, ...] = ()
+    uses_collision_rate: bool = False  # False in a stored result that had only the 2-D method.
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,13 @@ class LiftoffProbes(NamedTuple):
     liftoff_s: Floats
     indices: Ints | None = None
 
+    def ranges(self, indices: Ints, first_s: Floats, last_s: Floats) -> tuple[Floats, Ints, Ints]:
+        """Return the lift-offs in order, and the range of them in each of some objects' spans."""
+        own = 0 if self.indices is None else indices
+        keys = np.unique(pair_keys(0 if self.indices is None else self.indices, self.liftoff_s))
+        begin = np.searchsorted(keys, pair_keys(own, first_s), "left")
+        return keys.imag, begin, np.searchsorted(keys, pair_keys(own, last_s), "right")
+
 
 class Violations(NamedTuple):
     """Objects that break their rule at a lift-off. `pc` is NaN for a violation of distance.
@@ -161,17 +168,12 @@ class RelativeGeometry:
         self, pairs: ChordPairs, scale: Floats, probes: LiftoffProbes, phase: Phase
     ) -> Iterator[tuple[Ints, Floats, Floats]]:
         """Yield places in `pairs`, lift-offs and the chords' scaled distance, where under 1."""
-        first_s, last_s = pairs.liftoffs(self.flight)
-        indices = 0 if probes.indices is None else pairs.object_index
-        keys = np.unique(
-            pair_keys(0 if probes.indices is None else probes.indices, probes.liftoff_s)
-        )
-        begin = np.searchsorted(keys, pair_keys(indices, first_s), "left")
-        count = np.searchsorted(keys, pair_keys(indices, last_s), "right") - begin
+        every_s, begin, end = probes.ranges(pairs.object_index, *pairs.liftoffs(self.flight))
+        count = end - begin
         cuts = np.flatnonzero(np.diff(np.cumsum(count) // _MOST_PAIRS)) + 1
         for chunk in phase.over(np.split(np.arange(len(count)), cuts)):
             k = chunk.repeat(count[chunk])
-            liftoff_s = keys[begin[k] + np.arange(len(k)) - np.searchsorted(k, k)].imag
+            liftoff_s = every_s[begin[k] + np.arange(len(k)) - np.searchsorted(k, k)]
             distance = self.chord_distance(pairs.take(k), liftoff_s, scale[k])
             close = distance <= 1
             yield k[close], liftoff_s[close], distance[close]

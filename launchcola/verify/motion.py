@@ -117,6 +117,15 @@ class SteppedFlight:
         first_s, last_s = self.liftoffs
         return Interval(first_s + self.start_s.min(), last_s + self.end_s.max())
 
+    def leg_at(self, met_s: Floats, liftoff_s: Floats) -> Ints:
+        """Return the leg that is flown at each MET and lift-off."""
+        last = (np.searchsorted(self.earliest_s, liftoff_s, "right") - 1).clip(0)
+        first = np.searchsorted(self.earliest_s, self.earliest_s[last])
+        keys = self.earliest_s + 1j * self.start_s
+        order = np.argsort(keys, kind="stable")
+        place = np.searchsorted(keys[order], self.earliest_s[last] + 1j * met_s, "right") - 1
+        return order[np.maximum(place, first)]
+
     def states(self, leg: Ints, met_s: Floats, liftoff_s: Floats) -> tuple[Floats, Floats]:
         """Return positions and inertial velocities (n, 3), each from its own leg's segment."""
         position, velocity = np.empty((2, len(leg), 3))

@@ -1,15 +1,13 @@
-"""The cross-check's probability: each approach judged at its least range, for a fixed lift-off."""
+"""The cross-check's probability limits: what is over one, and what cannot be judged."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from launchcola.earth.constants import MU_KM3_S2
-from launchcola.earth.frames import rotate
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.risk.probability.collision import (
-    ENCOUNTER_SIGMAS,
     SLOW_SHARE,
     collision_probability,
 )
@@ -24,35 +22,35 @@ from launchcola.verify.approaches import (
     spheres,
 )
 from launchcola.verify.closest import least_range_met
-from launchcola.verify.motion import COASTING_KM_S2, MARGIN_AXES, STEP_S, SUBSTEPS, SteppedFlight
+from launchcola.verify.limits import TOLERANCE_PC, LimitCheck
+from launchcola.verify.motion import MARGIN_AXES, SteppedFlight
 from launchcola.verify.progress import Phase
-from launchcola.verify.sweep import ChordPairs, Sweep, closest_chords, dot
-
-TOLERANCE_PC = 0.01
+from launchcola.verify.sweep import ChordPairs, Sweep, dot
 
 # An approach that cannot be judged matters out to where this probability could be reached.
 _TELLING_PC = 1e-10
-# The greatest probability is found far more closely than this.
-_RISKY_SHARE = 0.2
 _SQUARE_KM = 0.02
 _NEAR_END_S = 1.0
-_CHUNK = 100_000
-_PARABOLA_STEPS_S = (3.0, 0.5, 0.05)
 
 
 class Criteria(NamedTuple):
-    """Each object's limit, or NaN, and its keep-out, which only the `close` pairs can break."""
+    """Each object's limit, or NaN, and its keep-out, which only the `close` pairs can break.
+
+    For a result that had only the 2-D method, `in_plane` marks the objects that it names.
+    """
 
     limit: Floats
     pc_only: Mask
     keep_out_km: Floats
     close: ChordPairs
+    in_plane: Mask | None
 
 
 class ProbabilityCheck:
     """One body's approaches, judged against each object's limit.
 
-    `wide` is every chord pair that can matter, and `likely` those that can be over their limit.
+    It keeps the chord pairs that may hold an approach which distance must decide, and the
+    encounters that come anywhere near their limit.
     """
 
     def __init__(
@@ -84,81 +82,57 @@ class ProbabilityCheck:
         self._leg_may_end |= flight.end_s.max() - flight.end_s < _NEAR_END_S
         self._object_may_end = geometry.propagator.tabulated | geometry.propagator.limited
         sweeping, sifting = phase.split(2, 1)
-        self.wide, self._reach_km = self._wide_pairs(sweep, criteria, sweeping)
-        self.likely, self._likely_scale = self._likely_pairs(sifting)
+        wide, reach_km = self._wide_pairs(sweep, criteria, sweeping)
+        self._in_plane = criteria.in_plane
+        doubtful = self._may_lack_data(wide)
+        if criteria.in_plane is not None:
+            doubtful |= criteria.in_plane[wide.object_index]
+        self._doubtful = wide.take(doubtful)
+        self._scale = spheres(reach_km[doubtful] + self._doubtful.sag_km)
+        # An encounter is no longer than the engine's, whose sum would otherwise seem too small.
+        own_km = np.hypot(
+            self._own_km[wide.leg].clip(0, self._widest_km), self._theirs_km[wide.object_index]
+        )
+        within = wide.least_range_km(flight) < 0.98 * self._pc_reach_km(wide.object_index, own_km)
+        self.limits = LimitCheck(geometry, wide.take(within), limit, criteria.in_plane is not None)
+        sifting.reach()
 
     def judge_all(self, probes: LiftoffProbes, phase: Phase) -> tuple[Violations, Violations]:
-        """Return the approaches over their limit, and those that the 2-D method cannot judge."""
-        scale = spheres(self._reach_km + self.wide.sag_km)
-        found = [
-            self._judge(self.wide.take(k), liftoff_s)
-            for k, liftoff_s, _ in self.geometry.within_reach(self.wide, scale, probes, phase)
-        ]
-        return joined([each[0] for each in found]), joined([each[1] for each in found])
+        """Return the approaches over their limit, and those that probability cannot judge."""
+        approaching, integrating = phase.split(1, 1)
+        over, unjudged = self._approaches(np.ones(len(self._limit), bool), probes, approaching)
+        return joined([over, self.limits.violations(probes, None, integrating)]), unjudged
 
     def over_limit(self, probes: LiftoffProbes, objects: Mask, phase: Phase) -> Violations:
         """Return the chosen objects' approaches that are over their limit."""
-        own = objects[self.likely.object_index]
-        pairs = self.likely.take(own)
-        chunks = self.geometry.within_reach(pairs, self._likely_scale[own], probes, phase)
-        return joined([self._judge(pairs.take(k), liftoff_s)[0] for k, liftoff_s, _ in chunks])
+        found = [self.limits.violations(probes, objects, phase)]
+        if self._in_plane is not None:
+            found.append(self._approaches(objects & self._in_plane, probes, Phase())[0])
+        return joined(found)
 
-    def may_fail(self, pairs: ChordPairs, risky: ChordPairs) -> Mask:
-        """Return whether, at a pair's lift-offs, its object is `risky` or may be unjudged.
+    def may_fail(self, pairs: ChordPairs) -> Mask:
+        """Return whether, at a pair's lift-offs, its object nears its limit or may be unjudged."""
+        flight, doubtful, risky = self.geometry.flight, self._doubtful, self.limits.encounters
+        spans_s = np.hstack([doubtful.liftoffs(flight), risky.liftoff_s.T])
+        indices = np.append(doubtful.object_index, risky.object_index)
+        return _at_same_liftoffs(pairs, flight, indices, spans_s)
 
-        An encounter is surely brief if it is so with the widest sigma and the least speed.
-        """
-        flight, wide = self.geometry.flight, self.wide
-        velocity = self.geometry.relative_chords(wide, wide.liftoffs(flight)[0])[1]
-        pull_km_s2 = 2 * COASTING_KM_S2 + flight.thrust_km_s2[wide.leg] + wide.thrust_km_s2
-        speed = np.sqrt(dot(velocity, velocity)) - pull_km_s2 * STEP_S / SUBSTEPS
-        length_km = ENCOUNTER_SIGMAS * self._largest_sigma_km(wide)
-        length_km += self._radius_km[wide.object_index]
-        brief = 2 * length_km < 0.9 * SLOW_SHARE * _period_s(wide.first_km) * speed
-        doubtful = wide.take(~brief | self._may_lack_data(wide))
-        return _at_same_liftoffs(pairs, risky, flight) | _at_same_liftoffs(pairs, doubtful, flight)
-
-    def likeliest_liftoffs(self) -> tuple[ChordPairs, Floats]:
-        """Return the pairs that come near their limit, and each one's likeliest lift-off.
-
-        It is found by parabolas through the logarithm, which is nearly one.
-        """
-        first_s, last_s = self.likely.liftoffs(self.geometry.flight)
-        at_s = (first_s + last_s) / 2
-        for step_s in _PARABOLA_STEPS_S:
-            before, here, after = (self._log_pc(at_s + k * step_s) for k in (-1, 0, 1))
-            bend = np.maximum(2 * here - before - after, 1e-12)
-            at_s = (at_s + np.nan_to_num(step_s * (after - before) / (2 * bend))).clip(
-                first_s, last_s
-            )
-        peak = np.max([before, here, after, self._log_pc(at_s)], axis=0)
-        risky = ~(peak < np.log(_RISKY_SHARE * self._limit[self.likely.object_index]))
-        return self.likely.take(risky), at_s[risky]
-
-    def _log_pc(self, liftoff_s: Floats) -> Floats:
-        geometry, pairs = self.geometry, self.likely
-        met_s, leg_s = np.mean(geometry.met_span(pairs, liftoff_s), axis=0), STEP_S / SUBSTEPS
-        states = geometry.states(pairs, met_s, met_s + liftoff_s)
-        for _ in range(2):
-            velocity = states.velocity_km_s
-            late_s = dot(states.miss_km, velocity) / (dot(velocity, velocity) + 1e-30)
-            met_s = met_s - np.nan_to_num(late_s).clip(-leg_s, leg_s)
-            states = geometry.states(pairs, met_s, met_s + liftoff_s)
-        covariance = geometry.covariance(
-            pairs.object_index, met_s.clip(*self._known), met_s + liftoff_s, states
-        )
-        radius_km = self._radius_km[pairs.object_index]
-        return collision_probability(
-            states.miss_km, states.velocity_km_s, covariance, radius_km
-        ).log_pc
+    def _approaches(
+        self, objects: Mask, probes: LiftoffProbes, phase: Phase
+    ) -> tuple[Violations, Violations]:
+        own = objects[self._doubtful.object_index]
+        pairs = self._doubtful.take(own)
+        chunks = self.geometry.within_reach(pairs, self._scale[own], probes, phase)
+        found = [self._judge(pairs.take(k), liftoff_s) for k, liftoff_s, _ in chunks]
+        return joined([each[0] for each in found]), joined([each[1] for each in found])
 
     def _judge(self, pairs: ChordPairs, liftoff_s: Floats) -> tuple[Violations, Violations]:
-        """Return what `judge_all` does, for these pairs.
+        """Return the approaches that the 2-D method alone may have closed, and the unjudged.
 
         A leg on which the range only rises or only falls holds no approach. It is passed over
         unless the data may end there, or the covariance may be too wide.
         """
-        geometry = self.geometry
+        geometry, only_in_plane = self.geometry, self._in_plane is not None
         met_s, one_way = least_range_met(geometry, pairs, liftoff_s)
         kept = ~one_way | self._may_lack_data(pairs)
         pairs, met_s, liftoff_s = pairs.take(kept), met_s[kept], liftoff_s[kept]
@@ -166,8 +140,7 @@ class ProbabilityCheck:
         covariance = geometry.covariance(indices, met_s, met_s + liftoff_s, states)
         miss, velocity = states.miss_km, states.velocity_km_s
         risk = collision_probability(miss, velocity, covariance, self._radius_km[indices])
-        period_s = _period_s(states.object_km)
-        slowness = np.nan_to_num(risk.duration_s / (SLOW_SHARE * period_s), nan=np.inf)
+        brief = risk.duration_s < (1 - TOLERANCE_PC) * SLOW_SHARE * _period_s(states.object_km)
 
         start_s, end_s = geometry.met_span(pairs, liftoff_s)
         speed = np.linalg.norm(velocity, axis=1).clip(1e-12)
@@ -175,25 +148,22 @@ class ProbabilityCheck:
         inside = (met_s > start_s + 1e-9) & (met_s < end_s - 1e-9)
         turning = inside | (np.abs(closing_km) < _SQUARE_KM / 2)
         may_be_cut, is_cut = self._cut_off(pairs, met_s, liftoff_s, closing_km, speed)
-        above_floor = geometry.flight.above_floor[pairs.leg]
-        range_km = np.linalg.norm(miss, axis=1)
-        found = Violations(indices, liftoff_s, met_s, range_km, risk.pc, above_floor)
+        range_km, never = np.linalg.norm(miss, axis=1), np.zeros(len(met_s), bool)
+        found = Violations(indices, liftoff_s, met_s, range_km, risk.pc, never)
 
         # With a covariance that is missing or too wide, only the keep-out is left to go by.
         sigma_km = np.sqrt(np.linalg.eigvalsh(np.nan_to_num(covariance))[:, 2])
-        wide = np.isnan(covariance[:, 0, 0]) | (sigma_km > (1 - TOLERANCE_PC) * WIDEST_SIGMA_KM)
-        may_be_unjudged = may_be_cut | wide | (turning & (slowness > 1 - TOLERANCE_PC))
-        unjudged = is_cut | (turning & above_floor & (slowness > 1 + TOLERANCE_PC))
-        unjudged |= turning & above_floor & (sigma_km > 1.5 * WIDEST_SIGMA_KM)
+        missing = np.isnan(covariance[:, 0, 0])
+        wide = missing | (sigma_km > (1 - TOLERANCE_PC) * WIDEST_SIGMA_KM)
+        may_be_unjudged = may_be_cut | wide | (turning & ~brief & only_in_plane)
+        unusable = missing | (sigma_km > 1.5 * WIDEST_SIGMA_KM)
+        unjudged = is_cut | (turning & unusable & geometry.flight.above_floor[pairs.leg])
         reach_km = np.where(wide, self._keep_out_km[indices], self._pc_reach_km(indices, sigma_km))
         unjudged &= range_km < 0.95 * reach_km
-        excess = risk.log_pc - np.log(self._limit[indices])
-        per_km = risk.miss_sigmas / risk.minor_sigma_km
-        slack = TOLERANCE_PC + per_km * TOLERANCE_KM
-        margin = per_km * MARGIN_AXES * geometry.flight.margin_km[pairs.leg]
-        may_exceed = (turning | may_be_cut) & (excess > -slack - margin)
-        exceeds = turning & above_floor & ~may_be_unjudged & (excess > slack)
-        over = found._replace(certain=exceeds).where(may_exceed)
+        shift_km = TOLERANCE_KM + MARGIN_AXES * geometry.flight.margin_km[pairs.leg]
+        slack = TOLERANCE_PC + risk.miss_sigmas / risk.minor_sigma_km * shift_km
+        may_exceed = (turning | may_be_cut) & (risk.log_pc + slack > np.log(self._limit[indices]))
+        over = found.where(may_exceed & only_in_plane)
         return over, found._replace(certain=unjudged).where(may_be_unjudged)
 
     def _cut_off(
@@ -268,7 +238,7 @@ class ProbabilityCheck:
         reaches_km = 1.02 * self._pc_reach_km(every, object_km), 1.02 * own_km * sigmas + grown_km
         wanted = criteria.pc_only | (np.isfinite(self._limit) & np.isin(every, close.object_index))
         pairs = sweep.pairs(flight, wanted, *reaches_km, phase)
-        closing = _at_same_liftoffs(pairs, close, flight)
+        closing = _at_same_liftoffs(pairs, flight, close.object_index, close.liftoffs(flight))
         pairs = pairs.take(closing | criteria.pc_only[pairs.object_index])
         body_km = np.where(self._may_end(pairs), self._widest_km, own_km[pairs.leg])
         sigma_km = np.hypot(body_km, self._theirs_km[pairs.object_index])
@@ -276,54 +246,15 @@ class ProbabilityCheck:
         near = pairs.least_range_km(flight) <= reach_km
         return pairs.take(near), reach_km[near]
 
-    def _likely_pairs(self, phase: Phase) -> tuple[ChordPairs, Floats]:
-        """Return the pairs that can be over a limit, and the scale in which they come within 1."""
-        chosen, scales = [np.zeros(0, np.int64)], [np.zeros((0, 3, 3))]
-        for which, scale in self._widened_scales(phase):
-            vectors = self.wide.take(which).gap_km(self.geometry.flight)
-            likely = closest_chords(*(rotate(scale, vector) for vector in vectors))[0] <= 1
-            chosen.append(which[likely])
-            scales.append(scale[likely])
-        return self.wide.take(np.concatenate(chosen)), np.concatenate(scales)
-
-    def _widened_scales(self, phase: Phase) -> Iterator[tuple[Ints, Floats]]:
-        """Yield, in chunks, the places of pairs with a limit and the scales of their ellipses.
-
-        The encounter ellipses at a pair's two ends, added, hold those that lie between.
-        """
-        flight, limited = (
-            self.geometry.flight,
-            np.flatnonzero(np.isfinite(self._limit[self.wide.object_index])),
-        )
-        for start in phase.over(range(0, len(limited), _CHUNK)):
-            which = limited[start : start + _CHUNK]
-            pairs = self.wide.take(which)
-            sigmas = self._sigmas_out(pairs.object_index, self._limit, 1e-9)
-            spread_km = 3 * (self._radius_km[pairs.object_index] + pairs.sag_km) / sigmas
-            widened = spread_km[:, None, None] ** 2 * np.eye(3)
-            for legs_s, time_s in ((flight.start_s, pairs.start_s), (flight.end_s, pairs.end_s)):
-                met_s = legs_s[pairs.leg]
-                states = self.geometry.states(pairs, met_s, time_s)
-                total = self.geometry.covariance(
-                    pairs.object_index, met_s.clip(*self._known), time_s, states
-                )
-                velocity = states.velocity_km_s
-                path = velocity / np.linalg.norm(velocity, axis=1, keepdims=True).clip(1e-12)
-                along = path[:, :, None] * path[:, None, :]
-                across = np.eye(3) - along
-                widened += np.nan_to_num(across @ total @ across + along)
-            yield (
-                which,
-                np.linalg.inv(np.linalg.cholesky(widened)) / (4 / 3 * sigmas[:, None, None]),
-            )
-
 
 def _period_s(position_km: Floats) -> Floats:
     return np.asarray(2 * np.pi * np.sqrt(np.linalg.norm(position_km, axis=1) ** 3 / MU_KM3_S2))
 
 
-def _at_same_liftoffs(pairs: ChordPairs, others: ChordPairs, flight: SteppedFlight) -> Mask:
-    """Return whether each pair shares its object and a lift-off with one of the others."""
-    starts, ends = (np.sort(pair_keys(others.object_index, s)) for s in others.liftoffs(flight))
+def _at_same_liftoffs(
+    pairs: ChordPairs, flight: SteppedFlight, indices: Ints, spans_s: Iterable[Floats]
+) -> Mask:
+    """Return whether each pair shares a lift-off with one of its object's spans (2, n)."""
+    starts, ends = (np.sort(pair_keys(indices, s)) for s in spans_s)
     first, last = (pair_keys(pairs.object_index, s) for s in pairs.liftoffs(flight))
     return np.asarray(np.searchsorted(starts, last, "right") > np.searchsorted(ends, first))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from launchcola.earth.frames import rotate
-from launchcola.numerics.arrays import Floats, Ints
+from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.risk.rules.model import Rule
 from launchcola.verify.approaches import (
     TOLERANCE_KM,
@@ -34,7 +34,7 @@ _MOST_SUSPECTS = 500
 class FixedLiftoffScreener:
     """A screener of one body, with one of `rules` for each object.
 
-    Probability limits count only for a body that has a covariance.
+    Probability limits count only for a body that has a covariance. For `in_plane`, see `Criteria`.
     """
 
     def __init__(
@@ -43,6 +43,7 @@ class FixedLiftoffScreener:
         sweep: Sweep,
         rules: Sequence[Rule],
         phase: Phase,
+        in_plane: Mask | None = None,
     ) -> None:
         self.geometry, flight = geometry, geometry.flight
         limit = np.array([(flight.covariance and rule.pc_limit) or np.nan for rule in rules])
@@ -54,7 +55,7 @@ class FixedLiftoffScreener:
         self._pairs = sweep.pairs(flight, every, keep_out_km, geometry.grown_km, near)
         self._probability: ProbabilityCheck | None = None
         if self._limited.any():
-            criteria = Criteria(limit, self._pc_only, keep_out_km, self._pairs)
+            criteria = Criteria(limit, self._pc_only, keep_out_km, self._pairs, in_plane)
             self._probability = ProbabilityCheck(geometry, sweep, criteria, wide)
         scale, surely_inside = geometry.chord_keep_outs(self._pairs)
         kept = ~(closest_chords(*(rotate(scale, v) for v in self._pairs.gap_km(flight)))[0] > 1)
@@ -95,9 +96,8 @@ class FixedLiftoffScreener:
         sliding, edging, judging = phase.split(1, *(n * self._limited.any() for n in (1, 4)))
         tried = np.arange(len(self._pairs.leg))
         if self._probability:
-            risky, likeliest_s = self._probability.likeliest_liftoffs()
             unlimited = ~self._limited[self._pairs.object_index]
-            tried = tried[unlimited | self._probability.may_fail(self._pairs, risky)]
+            tried = tried[unlimited | self._probability.may_fail(self._pairs)]
         pairs = self._pairs.take(tried)
         deepest_s = self.geometry.deepest_liftoffs(pairs)
         deepest = self._violations(pairs, deepest_s)
@@ -114,8 +114,9 @@ class FixedLiftoffScreener:
             self._edge(tried[places[k]], deepest_s[places[k]], ends_s[k])
             for k in edging.over(chunks)
         ]
+        risky, likeliest_s = self._probability.limits.suspects
         liftoff_s = np.concatenate([inside_s, *edges, likeliest_s]).clip(*flight.liftoffs)
-        indices = np.concatenate([*[deepest.object_index[inside]] * 3, risky.object_index])
+        indices = np.concatenate([*[deepest.object_index[inside]] * 3, risky])
         probes = _thinned(indices, liftoff_s)
         found = self.violations(probes, judging)
         return joined([plain, found]), len(deepest_s) + len(probes.liftoff_s)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from launchcola.launch.analysis import Analysis
-from launchcola.numerics.arrays import Floats, Ints
+from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.numerics.intervals import Interval
 from launchcola.orbits.propagator import Propagator
 from launchcola.results.result import Scenario
@@ -47,6 +47,11 @@ class Sky:
         # Where `sgp4` is failing its positions mean little, and the result has said so.
         listed = np.isin(catalog.object_ids, [entry.object_id for entry in analysis.unscreened])
         self.excused = listed & ~catalog.follows_ephemeris
+        # An earlier release judged by the 2-D method alone, and left slow encounters to distance.
+        self.in_plane: Mask | None = None
+        if analysis.risk and not analysis.risk.uses_collision_rate:
+            named = [each.object_id for each in analysis.conjunctions]
+            self.in_plane = np.isin(catalog.object_ids, named)
 
 
 class SteppedObjects:
@@ -56,6 +61,7 @@ class SteppedObjects:
         self._sky, self._indices, self.suspects = sky, indices, 0
         self._rules = [sky.assignment.rules[place] for place in sky.assignment.rule_of[indices]]
         self.axes_km = np.array([rule.keep_out.semi_axes_km for rule in self._rules], dtype=float)
+        self._in_plane = None if sky.in_plane is None else sky.in_plane[indices]
         propagator = Propagator(sky.catalog.take(indices), sky.epoch)
         self._errors = CatalogUncertainty(
             sky.rules.error_model,
@@ -73,7 +79,9 @@ class SteppedObjects:
 
         The phases are the sweep's, the probes' and the suspects'. With two, no suspect is tried.
         """
-        screener = FixedLiftoffScreener(self._geometry(flight), sweep, self._rules, phases[0])
+        screener = FixedLiftoffScreener(
+            self._geometry(flight), sweep, self._rules, phases[0], self._in_plane
+        )
         yield from self._nearest(screener.violations(LiftoffProbes(probes), phases[1]), flight)
         for phase in phases[2:]:
             worst, tried = screener.worst_violations(phase)
@@ -87,7 +95,7 @@ class SteppedObjects:
         """
         rules = [replace(rule, pc_only=bool(rule.pc_limit)) for rule in self._rules]
         screeners = (
-            FixedLiftoffScreener(self._geometry(flight), self.sweep, rules, Phase())
+            FixedLiftoffScreener(self._geometry(flight), self.sweep, rules, Phase(), self._in_plane)
             for flight in cloud
         )
         broken = [screener.criteria_broken(LiftoffProbes(probes)) for screener in screeners]

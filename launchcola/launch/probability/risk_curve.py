@@ -87,6 +87,7 @@ def risk_curve(
         ),
         notes=tuple(_notes(flights, 1 - _open_share(span, unjudged) if unjudged else None)),
         unjudged=unjudged,
+        uses_collision_rate=True,
     )
 
 
