@@ -33,9 +33,10 @@ _CHUNK = 20_000
 
 
 class LimitCheck:
-    """The `encounters` of these pairs that come anywhere near their objects' limits.
+    """The encounters of these pairs, held against their objects' limits.
 
-    `suspects` are the objects and lift-offs of peaks. A result `in_plane` had only the 2-D method.
+    The `risky` ones come near to it, and `suspects` are their objects and the lift-offs of their
+    peaks. A result `in_plane` had only the 2-D method.
     """
 
     def __init__(
@@ -55,13 +56,14 @@ class LimitCheck:
         peak_s, top = self._rates.peaks(every.take(place), start_s, log_least[index])
         # A steered flight's margin may raise any peak.
         telling = (top > log_least[index]) | flight.margin_km.any()
-        self.encounters = every.take(np.unique(place[telling]))
+        self._telling = every.take(np.unique(place[telling]))
         risky = top > self._log_limit[index] + np.log(_RISKY_SHARE)
+        self.risky = every.take(np.unique(place[risky]))
         self.suspects = index[risky], peak_s[risky]
 
     def violations(self, probes: LiftoffProbes, objects: Mask | None, phase: Phase) -> Violations:
         """Return the encounters over their limit at the probes, of the chosen objects or of all."""
-        own = self.encounters
+        own = self._telling
         own = own if objects is None else own.take(objects[own.object_index])
         every_s, *ranges = probes.ranges(own.object_index, *own.liftoff_s.T)
         place, probe = expand_ranges(*ranges)
@@ -81,9 +83,10 @@ class LimitCheck:
         rate, log_limit = self._rates.at(own, liftoff_s), self._log_limit[own.object_index]
         margin_km = self._flight.margin_km[self._flight.leg_at(rate.likeliest_s, liftoff_s)]
         with np.errstate(all="ignore"):
-            per_km = np.nan_to_num((rate.miss_sigmas + 1) / rate.minor_sigma_km)
+            per_km = np.nan_to_num((rate.miss_sigmas + 1) / rate.minor_sigma_km, posinf=0.0)
         slack = np.where(rate.steps > _FEW_STEPS, _SLOW_TOLERANCE_PC, TOLERANCE_PC)
         slack += per_km * TOLERANCE_KM
+        slack += (rate.miss_sigmas**2 + 1) * self._rates.sigma_change(rate.likeliest_s)
         leeway = per_km * MARGIN_AXES * margin_km + rate.miss_sigmas * rate.sigmas_per_s * _EDGE_S
         most = np.nan_to_num(rate.log_pc + slack + leeway, nan=0.0) - log_limit
 

@@ -112,7 +112,7 @@ class ProbabilityCheck:
 
     def may_fail(self, pairs: ChordPairs) -> Mask:
         """Return whether, at a pair's lift-offs, its object nears its limit or may be unjudged."""
-        flight, doubtful, risky = self.geometry.flight, self._doubtful, self.limits.encounters
+        flight, doubtful, risky = self.geometry.flight, self._doubtful, self.limits.risky
         spans_s = np.hstack([doubtful.liftoffs(flight), risky.liftoff_s.T])
         indices = np.append(doubtful.object_index, risky.object_index)
         return _at_same_liftoffs(pairs, flight, indices, spans_s)
@@ -157,7 +157,7 @@ class ProbabilityCheck:
         wide = missing | (sigma_km > (1 - TOLERANCE_PC) * WIDEST_SIGMA_KM)
         may_be_unjudged = may_be_cut | wide | (turning & ~brief & only_in_plane)
         unusable = missing | (sigma_km > 1.5 * WIDEST_SIGMA_KM)
-        unjudged = is_cut | (turning & unusable & geometry.flight.above_floor[pairs.leg])
+        unjudged = is_cut | (unusable & geometry.flight.above_floor[pairs.leg])
         reach_km = np.where(wide, self._keep_out_km[indices], self._pc_reach_km(indices, sigma_km))
         unjudged &= range_km < 0.95 * reach_km
         shift_km = TOLERANCE_KM + MARGIN_AXES * geometry.flight.margin_km[pairs.leg]

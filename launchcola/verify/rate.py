@@ -24,6 +24,8 @@ from launchcola.verify.sweep import dot
 
 # A body that is early or late can be hit for this long beyond the ends of its table.
 _BEYOND_S = 120.0
+# The integral takes its covariances within so long of the likeliest time.
+_TIMED_TO_S = 0.1
 _INSET_S = 1e-7
 _RATE_STEP_S = 0.25
 _SQUARE_KM = 0.01
@@ -77,6 +79,15 @@ class CollisionRates:
         """Return whether each encounter runs up to the start or end of a table."""
         spans = self._spans(own, liftoff_s, True)
         return np.bincount(spans.encounter, spans.before_s + spans.after_s, len(liftoff_s)) > 0
+
+    def sigma_change(self, met_s: Floats) -> Floats:
+        """Return the share by which the body's sigmas change, within `_TIMED_TO_S` of each MET."""
+        early, late = (
+            self._covariance.at((met_s + by_s).clip(*self._covariance.span)).diagonal(0, 1, 2)
+            for by_s in (-_TIMED_TO_S, _TIMED_TO_S)
+        )
+        with np.errstate(all="ignore"):
+            return np.asarray(np.nan_to_num(np.abs(np.log(late / early)).max(axis=1) / 4))
 
     def peaks(self, own: Encounters, liftoff_s: Floats, log_least: Floats) -> tuple[Floats, Floats]:
         """Return the lift-off and logarithm of the peak nearest to each start, by parabolas.

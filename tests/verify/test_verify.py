@@ -174,7 +174,7 @@ def test_a_sigma_that_flares_for_some_seconds_is_followed_there():
     assert cross_check(without(analysis, gone), scenario, samples=0).disagreements
 
 
-def test_a_slow_encounter_is_decided_by_distance():
+def test_a_slow_encounter_that_outlasts_the_covariance_is_decided_by_distance():
     catalog = catalog_of(object_meeting(FLIGHT, 700, 60, 1e-4, (1, 0, 0)))
     analysis, scenario = solved([UNCERTAIN], limited(0.5, False), catalog)
     assert cross_check(analysis, scenario, samples=20).disagreements == ()
