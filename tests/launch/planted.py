@@ -20,7 +20,14 @@ from launchcola.launch.engine import find_blackouts
 from launchcola.launch.flight import prepare_flight
 from launchcola.launch.window import Window
 from launchcola.risk.probability.collision import collision_probability
+from launchcola.risk.probability.collision_rate import (
+    Pair,
+    Spans,
+    integrate_collision_rate,
+    is_straight,
+)
 from launchcola.risk.probability.covariance import CovarianceHistory
+from launchcola.risk.probability.curved_errors import Motions
 from launchcola.risk.probability.object_errors import ErrorModel, Growth, Radii
 from launchcola.risk.rules.keepout import Ellipsoid, Sphere
 from launchcola.risk.rules.model import Rule, Rules
@@ -94,9 +101,10 @@ def scene(geometry, seed, size, liftoffs=True, keep_out_km=None):
 
 
 def likely_scene(geometry, seed):
-    """A scene of one meeting, and rules under which its probability is 0.1% over the limit.
+    """A scene of one meeting, and rules under which its probability is just over the limit.
 
-    Where the encounter cannot be judged, the keep-out must close it in the limit's place.
+    That is by 0.1% for the 2-D method, and by 2% for the collision rate, whose integral is
+    numerical. Where the encounter cannot be judged, the keep-out must close it instead.
     """
     rng = np.random.default_rng([seed, GEOMETRIES.index(geometry), 1])
     for attempt in count(1000 * seed):
@@ -105,17 +113,17 @@ def likely_scene(geometry, seed):
         sigmas_km = 10 ** (rng.uniform(-4, 0) + rng.uniform(-2, 1.5, (3, 3)))
         history = CovarianceHistory.from_sigmas(body.trajectory.span, sigmas_km[:2])
         body = replace(body, covariance=history, radius_m=10 ** rng.uniform(0, 2))
-        range_km, pc = _closest_approach(body, meeting, sigmas_km[2])
-        if pc > 1e-12:
+        range_km, limit = _closest_approach(body, meeting, sigmas_km[2])
+        if limit > 1e-12:
             break
     growth = Growth(tuple(sigmas_km[2]), (0, 0, 0))
-    rule = Rule("planted", Sphere(2 * range_km + 0.01), pc / 1.001, pc_only=bool(seed % 2))
+    rule = Rule("planted", Sphere(2 * range_km + 0.01), limit, pc_only=bool(seed % 2))
     rules = Rules("planted", rule, error_model=ErrorModel(*[growth] * 6))
     return Scene(body, rule.keep_out, [meeting]), rules
 
 
 def _closest_approach(body, meeting, sigmas_km):
-    """The range at the planted instant, and the probability at the minimum of range beside it."""
+    """The range at the planted instant, and a limit that the approach beside it must break."""
     table, liftoff_s = body.trajectory, meeting.liftoff_s
 
     def states(met_s):
@@ -141,7 +149,41 @@ def _closest_approach(body, meeting, sigmas_km):
     theirs = orbit_axes(other[0], reported).T * sigmas_km
     radius_km = (body.radius_m + Radii().unknown) / 1000
     found = collision_probability(*(vehicle - other), ours @ ours.T + theirs @ theirs.T, radius_km)
-    return range_km, found.pc[0]
+    own_km = np.sqrt(body.covariance.at(table.span).diagonal(0, 1, 2))
+    speed_km_s, distance_km = np.linalg.norm([vehicle[1] - other[1], other[0]], axis=1)
+
+    def straight(own_km, margin):
+        extremes_km = [(each.min(), margin * each.max()) for each in (own_km, sigmas_km)]
+        return is_straight(extremes_km, radius_km, speed_km_s - (margin - 1), distance_km)
+
+    # The engine goes by bounds, so between these two it may take either method.
+    if straight(own_km, 3):
+        return range_km, found.pc[0] / 1.001
+    rate = _collision_rate(body, meeting, sigmas_km, met_s, radius_km) / 1.02
+    either = straight(np.linalg.norm(ours, axis=0), 1)
+    return range_km, min(rate, found.pc[0] / 1.001) if either else rate
+
+
+def _collision_rate(body, meeting, sigmas_km, closest_s, radius_km):
+    """The 3-D probability, for as long as the range grows on either side of its minimum."""
+    table, liftoff_s = body.trajectory, meeting.liftoff_s
+
+    def pair_at(_, met_s):
+        before, now, after = (
+            teme_states(meeting.elements, met_s + liftoff_s + by_s)[0] for by_s in (-0.5, 0, 0.5)
+        )
+        ours = transform(*table.states(met_s), table.frame, Frame.TEME, OPEN, met_s + liftoff_s)
+        theirs = np.tile(np.diag(sigmas_km**2), (len(met_s), 1, 1))
+        return Pair(Motions(*ours, body.covariance.at(met_s)), Motions(now, after - before, theirs))
+
+    ends_s = []
+    for end_s in table.span:
+        met_s = np.linspace(closest_s, end_s, 50)
+        ours, theirs, _ = pair_at(None, met_s)
+        range_km = np.linalg.norm(ours.position_km - theirs.position_km, axis=1)
+        ends_s.append(met_s[[np.append(np.diff(range_km) < 0, True).argmax()]])
+    spans = Spans(np.zeros(1, int), *ends_s)
+    return np.exp(integrate_collision_rate(pair_at, spans, np.array([radius_km])).log_pc[0])
 
 
 def lost_meetings(planted, rules=None):

@@ -107,9 +107,10 @@ def _unjudged_liftoffs(
 
 def _notes(flights: Sequence[Flight], unjudged_share: float | None) -> Iterator[str]:
     yield (
-        "Each encounter is the 2-D Gaussian integral at its closest approach. An object's "
-        "covariance is its ephemeris's own, or else the rule set's model. Exempt and unscreened "
-        "objects are not counted."
+        "Each encounter is the 2-D Gaussian integral at its closest approach, or the 3-D collision "
+        "rate where errors are long or the encounter is slow. An object's covariance is its "
+        "ephemeris's own, or else the rule set's model. Exempt and unscreened objects are not "
+        "counted."
     )
     by_origin = defaultdict(list)
     for flight in flights:
