@@ -103,7 +103,11 @@ def _risk_at(result: Result, liftoff_s: float) -> str:
     if (early_s := risk.liftoff_s[after] - liftoff_s) > 0:
         step_s = risk.liftoff_s[after] - risk.liftoff_s[after - 1]
         pc += (risk.cumulative_pc[after - 1] - pc) * early_s / step_s
-    return f"cumulative Pc {floored_probability(pc, risk.floor)}"
+    unjudged = any(start_s <= liftoff_s <= end_s for start_s, end_s in risk.unjudged)
+    return (
+        f"cumulative Pc {floored_probability(pc, risk.floor)}"
+        + " but for unjudged encounters" * unjudged
+    )
 
 
 def _margin(margin_s: float) -> str:

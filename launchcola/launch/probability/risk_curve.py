@@ -67,7 +67,9 @@ def risk_curve(
     span, floor = analysis.window.span, risk_floor(rules)
     unjudged = _unjudged_liftoffs(span, bodies, flights, risks)
     barred = merge([*analysis.blackouts, *unjudged])
-    edges_s = np.ravel([*analysis.uncovered, *unjudged])
+    # Reports draw nothing where there is no trajectory, so the curve has a point on either side.
+    beside_s = [(start_s - 1e-3, end_s + 1e-3) for start_s, end_s in analysis.uncovered]
+    edges_s = np.ravel([*analysis.uncovered, *beside_s])
     middles_s = [round(sum(opening) / 2, 6) for opening in complement(barred, span)]
     total = RiskSum(span, bodies, risks)
     liftoff_s, pc = total.sampled(np.append(edges_s, middles_s))

@@ -162,5 +162,6 @@ def _risk(risk: RiskCurve | None, not_cleared: bool) -> dict[str, Any] | None:
         "liftoff_s": [round(liftoff_s, 3) for liftoff_s in risk.liftoff_s],
         "pc": [float(f"{pc:.3g}") for pc in risk.cumulative_pc],
         "floor": risk.floor,
+        "unjudged_s": risk.unjudged,
         "safest": () if not_cleared else risk.safest[:5],
     }

@@ -253,6 +253,8 @@ def _draw_risk(axes: Axes, risk: RiskCurve, uncovered: Sequence[Interval]) -> No
     highest = max(pc.max() * 3, risk.floor * 100)
     liftoff_s, pc = strips.envelope(liftoff_s, strips.blank_within(liftoff_s, pc, uncovered))
     axes.plot(liftoff_s, pc, color=colours.ACCENT, lw=0.7, marker="o" if len(pc) == 1 else "")
+    if unjudged := [(start_s, end_s - start_s) for start_s, end_s in risk.unjudged]:
+        axes.broken_barh(unjudged, (0, 1), transform=axes.get_xaxis_transform(), color=colours.GRID)
     if risk.safest:
         safest_s, safest_pc = np.array(risk.safest[:5]).T
         axes.plot(safest_s, np.maximum(safest_pc, risk.floor), **style.POINT, clip_on=False)
@@ -286,5 +288,7 @@ def _legend(axes: Axes, schedules: Sequence[Schedule], crowded: bool, numbered: 
     risk = results[0].analysis.risk
     if len(results) == 1 and risk and risk.safest and not schedules[0].why_not_cleared:
         keys["Lowest risk"] = Line2D([], [], **style.POINT)
+    if len(results) == 1 and risk and risk.unjudged:
+        keys["Risk may be higher"] = Patch(color=colours.GRID)
     columns = len(keys) if len(keys) <= 5 or axes.figure.bbox.width >= 10 * axes.figure.dpi else 4
     style.add_legend(axes, columns, handles=keys.values(), labels=keys.keys())

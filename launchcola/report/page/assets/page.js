@@ -46,6 +46,7 @@ function describeView(crowded) {
     ...(shown.outlook && length_s ? [["hold", "Chance to hold"], ["best-hold", "Best within a pixel"]] : []),
     !byId("likeliest").hidden && [null, "★ Most likely to hold"],
     shown.risk?.safest.length && [null, "◇ Lowest risk"],
+    shown.risk?.unjudged_s.length && ["grid", "Risk may be higher"],
   ];
   byId("legend").replaceChildren(
     ...keys.filter(Boolean).map(([name, text]) => {

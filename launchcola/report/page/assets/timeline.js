@@ -113,6 +113,10 @@ class Timeline {
     });
     if (hopeful) drawOutlook(pen, view, span, this.outlookTop, ROWS.outlook);
     if (span.risk) {
+      pen.fillStyle = colour("grid");
+      this.shares(view, span.risk.unjudged_s).forEach(
+        (share, column) => share && pen.fillRect(view.left + column, riskTop, 1, ROWS.risk),
+      );
       drawRisk(pen, view, span.risk, riskTop, ROWS.risk);
       pen.fillStyle = colour("grid");
       cover(riskTop, ROWS.risk + 2);
@@ -242,7 +246,11 @@ class Timeline {
 /** The larger of the curve's two points about a lift-off. */
 function riskText(risk, at_s) {
   const after = firstWhere(risk.liftoff_s, (liftoff_s) => liftoff_s >= at_s);
-  const pc = Math.max(risk.pc[after - 1] ?? 0, risk.pc[after] ?? 0);
+  const [early, late] = [Math.max(after - 1, 0), Math.min(after, risk.pc.length - 1)];
+  const step_s = risk.liftoff_s[late] - risk.liftoff_s[early];
+  const share = step_s && (at_s - risk.liftoff_s[early]) / step_s;
+  const pc = risk.pc[early] + share * (risk.pc[late] - risk.pc[early]);
   const size = pc < risk.floor ? `under ${probabilityText(risk.floor)}` : `about ${probabilityText(pc)}`;
-  return `Cumulative probability ${size}`;
+  const unjudged = risk.unjudged_s.some(([start_s, end_s]) => start_s <= at_s && at_s <= end_s);
+  return `Cumulative probability ${size}${unjudged ? ", without an unjudged encounter" : ""}`;
 }
