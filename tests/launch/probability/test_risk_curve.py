@@ -22,7 +22,10 @@ def test_the_curve_is_within_five_percent_over_two_hours():
     )
     scene = body, sky, Window(OPEN, 7200), Rules.uniform(Sphere(1))
     risk = find_blackouts(*scene).risk
-    liftoff_s = np.random.default_rng(0).uniform(0, 7200, 1500)
+    # At random, and halfway between stored points, where a chord is furthest out.
+    rng, between_s = np.random.default_rng(0), np.convolve(risk.liftoff_s, [0.5, 0.5], "valid")
+    between_s = between_s[np.diff(risk.liftoff_s) > 1e-3]
+    liftoff_s = np.append(rng.uniform(0, 7200, 150), rng.choice(between_s, 250))
     true_pc = every_encounter(*scene, liftoff_s).cumulative_pc(len(liftoff_s))
     errors = curve_errors(risk, liftoff_s, true_pc)
     assert len(errors) > 80
