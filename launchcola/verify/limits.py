@@ -116,4 +116,4 @@ class LimitCheck:
 def _summed(indices: Ints, liftoff_s: Floats, values: Floats) -> Floats:
     """Return beside each value the sum of all those of its object and lift-off."""
     group = np.unique(pair_keys(indices, liftoff_s), return_inverse=True)[1]
-    return np.bincount(group, values)[group]
+    return np.asarray(np.bincount(group, values)[group], float)

@@ -158,8 +158,8 @@ class ProbabilityCheck:
         may_be_unjudged = may_be_cut | wide | (turning & ~brief & only_in_plane)
         unusable = missing | (sigma_km > 1.5 * WIDEST_SIGMA_KM)
         unjudged = is_cut | (unusable & geometry.flight.above_floor[pairs.leg])
-        reach_km = np.where(wide, self._keep_out_km[indices], self._pc_reach_km(indices, sigma_km))
-        unjudged &= range_km < 0.95 * reach_km
+        # Further out, the collision rate may judge an approach that is cut off.
+        unjudged &= range_km < 0.95 * self._keep_out_km[indices]
         shift_km = TOLERANCE_KM + MARGIN_AXES * geometry.flight.margin_km[pairs.leg]
         slack = TOLERANCE_PC + risk.miss_sigmas / risk.minor_sigma_km * shift_km
         may_exceed = (turning | may_be_cut) & (risk.log_pc + slack > np.log(self._limit[indices]))
