@@ -76,9 +76,10 @@ def screen_batch(batch: Batch) -> BatchResult:
     axes_km = np.array([rule.keep_out.semi_axes_km for rule in batch.rules], float)[batch.rule_of]
     rules = list(map(batch.rules.__getitem__, batch.rule_of.tolist()))
     reaches = _probability_reaches(batch, axes_km.max(axis=1))
-    pc_reach_km = np.max([np.zeros(len(rules)), *(r.reach_km for r in reaches.values())], axis=0)
-    reach_km = np.maximum(axes_km.max(axis=1), pc_reach_km)
-    radial_reach_km = np.maximum(_radial_reach_km(axes_km), pc_reach_km)
+    reach_km, radial_reach_km = axes_km.max(axis=1), _radial_reach_km(axes_km)
+    for reach in reaches.values():
+        reach_km = np.maximum(reach_km, reach.reach_km)
+        radial_reach_km = np.maximum(radial_reach_km, reach.radial_reach_km)
     flights = [reaches[flight].widened if flight in reaches else flight for flight in batch.flights]
     propagator = Propagator(batch.catalog, batch.epoch)
 

@@ -14,12 +14,12 @@ import numpy as np
 from launchcola.catalog.model import Catalog
 from launchcola.launch.analysis import Conjunction
 from launchcola.launch.cells.cell import Cells
+from launchcola.launch.probability.ceilings import bound_cells, cells_to_judge
 from launchcola.launch.probability.conjunctions import (
     Blackout,
     blackout_conjunctions,
     with_probabilities,
 )
-from launchcola.launch.probability.height_filter import bound_cells, whole_encounters
 from launchcola.launch.probability.jumps import find_jumps
 from launchcola.launch.probability.passes import Passes
 from launchcola.launch.probability.profiles import flight_risk, trace_profiles
@@ -68,7 +68,8 @@ def judge_by_probability(
     profiles = trace_profiles(passes, reach.floor)
     conjunctions = blackout_conjunctions(reach.flight, cells, catalog, rules, blackouts)
     unjudged_count = {f.pass_index for f in violations if f.unjudged != JUDGED}
-    unjudged_count.update(profiles.pass_index[profiles.probability.unjudged > 0].tolist())
+    left_out = profiles.probability.log_unjudged >= np.log(reach.floor)
+    unjudged_count.update(profiles.pass_index[left_out].tolist())
     unjudged_s = [each.liftoffs for each in blackouts if each.unjudged != JUDGED]
     # With no covariance to go by, anything as near as the search went might be a risk.
     near_km = np.repeat(reach.reach_km[bare.object_index, None], 3, axis=1)
@@ -87,10 +88,10 @@ def _passes(
     ceilings, straight = np.ones(0), np.ones(0, bool)
     if len(reach_km):
         floor = encounter_floor(flight, reach.floor)
-        ceilings, straight = bound_cells(reach, cells, reach_km, jumps, endless, floor)
-        kept = whole_encounters(cells, ceilings >= floor)
-        cells = cells.take(kept)
-        reach_km, ceilings, straight = reach_km[kept], ceilings[kept], straight[kept]
+        bounds = bound_cells(reach, cells, reach_km, jumps, endless, floor)
+        kept = cells_to_judge(cells, bounds, floor)
+        cells, reach_km = cells.take(kept), reach_km[kept]
+        ceilings, straight = bounds.ceiling[kept], bounds.straight[kept]
     spheres_km = np.repeat(reach_km[:, None], 3, axis=1)
     regions = find_regions(cells, spheres_km, by_member=True, rough=flight.is_cloud)
     region, cell, count = regions.parts.region, regions.parts.cell, len(regions.cell)

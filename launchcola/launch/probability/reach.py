@@ -12,6 +12,9 @@ from launchcola.numerics.arrays import Floats, Ints
 from launchcola.risk.probability.covariance import LEAST_SIGMA_KM, WIDEST_SIGMA_KM
 from launchcola.risk.probability.object_errors import CatalogUncertainty
 
+# A pass with errors as short as this may be straight, and is then searched in every direction.
+_SHORT_SIGMA_KM = 10.0
+
 
 def search_radius_km(sigma_km: Floats | float, radius_km: Floats, least_pc: float) -> Floats:
     """Return the miss beyond which probability is under `least_pc`, for sigmas up to these.
@@ -39,6 +42,7 @@ class ProbabilityReach:
 
     `reach_km` serves each object against a leg with the flight's median sigma. Legs with a larger
     one reach further in `widened`, so that a few seconds of wide errors do not slow the rest.
+    `radial_reach_km` is how much of that can be up or down.
     """
 
     def __init__(
@@ -57,7 +61,10 @@ class ProbabilityReach:
             legs.met_start_s[judged], legs.met_end_s[judged]
         )
         usual_km = max(np.median(self._leg_km), LEAST_SIGMA_KM)
-        self.reach_km = self._reach_km(np.arange(len(keep_out_km)), usual_km)
+        every = np.arange(len(keep_out_km))
+        self.reach_km = self._reach_km(every, usual_km, self._object_km)
+        height_km = np.maximum(objects.height_sigma_km(flight.span), _SHORT_SIGMA_KM)
+        self.radial_reach_km = self._reach_km(every, usual_km, np.fmin(height_km, self._object_km))
         # The search radius is a number of sigmas that falls as sigma grows.
         largest_km = self._radius_km.max()
         sigmas = (search_radius_km(usual_km, largest_km, floor) - largest_km) / usual_km
@@ -71,11 +78,11 @@ class ProbabilityReach:
         tracks, own = cells.tracks, cells.track[wide]
         roots = self.objects.roots(indices[wide], tracks.start_s[own], tracks.end_s[own])
         unjudged[wide[~(roots.largest_km <= WIDEST_SIGMA_KM)]] = TOO_WIDE
-        reach_km = self._reach_km(indices, self._leg_km[cells.leg])
+        reach_km = self._reach_km(indices, self._leg_km[cells.leg], self._object_km[indices])
         return np.where(unjudged == JUDGED, reach_km, self._least_km[indices]), unjudged
 
-    def _reach_km(self, indices: Ints, vehicle_km: Floats | float) -> Floats:
-        sigma_km = np.hypot(vehicle_km, np.fmin(self._object_km[indices], WIDEST_SIGMA_KM))
+    def _reach_km(self, indices: Ints, vehicle_km: Floats | float, object_km: Floats) -> Floats:
+        sigma_km = np.hypot(vehicle_km, np.fmin(object_km, WIDEST_SIGMA_KM))
         needed_km = search_radius_km(
             sigma_km.clip(LEAST_SIGMA_KM), self._radius_km[indices], self.floor
         )

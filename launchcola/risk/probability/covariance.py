@@ -99,12 +99,12 @@ class CovarianceHistory:
         """Return a value that no sigma exceeds in each span, which must be within the table."""
         return self._most(self._largest_km, start_s, end_s)
 
-    def sigma_bounds_km(self, start_s: Floats, end_s: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return for each span a value under every sigma, one over the radial, and one over all."""
-        radial_km = np.linalg.norm(self._roots_km[:, 0], axis=1)
-        sigmas_km = -self._least_km, radial_km, self._largest_km
-        least, radial, largest = (self._most(each, start_s, end_s) for each in sigmas_km)
-        return -least, radial, largest
+    def sigma_bounds_km(self, start_s: Floats, end_s: Floats) -> tuple[Floats, ...]:
+        """Return for each span bounds on the least, radial, cross-track and largest sigmas."""
+        radial_km, _, cross_km = np.linalg.norm(self._roots_km, axis=2).T
+        sigmas_km = -self._least_km, radial_km, cross_km, self._largest_km
+        least, *most = (self._most(each, start_s, end_s) for each in sigmas_km)
+        return -least, *most
 
     def _most(self, sigmas_km: Floats, start_s: Floats, end_s: Floats) -> Floats:
         """Return the most in each span of a quantity that is convex between rows."""

@@ -251,6 +251,17 @@ class CatalogUncertainty:
             largest[index] = max(history.largest_sigma_km(span), 0.0 if covered else largest[index])
         return np.asarray(largest)
 
+    def height_sigma_km(self, span: tuple[float, float]) -> Floats:
+        """Return for every object a sigma of how far it may be above or below its whole orbit.
+
+        The model's in-track error keeps to a round orbit, so there little more than the radial one
+        counts. It is NaN for the rest.
+        """
+        indices = np.arange(len(self.radius_m))
+        radial_km = np.maximum(*(self._sigmas_km(indices, end)[:, 0] for end in span))
+        radial_km[[*self.histories]] = np.nan
+        return np.where(self.orbit_class < ORBIT_CLASSES.index("gto"), 1.2 * radial_km, np.nan)
+
     def label(self, index: int, time_s: float | None = None) -> str:
         """Return where an object's covariance comes from, at a time or else at the epoch."""
         if time_s is None and (history := self.histories.get(int(index))):
