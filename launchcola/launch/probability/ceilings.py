@@ -146,7 +146,7 @@ def cells_to_judge(cells: Cells, bounds: CellBounds, floor: float) -> Mask:
 
 
 def _rows(table: Table, rows: Ints) -> Table:
-    return table._make(column[rows] for column in table)
+    return type(table)(*(column[rows] for column in table))
 
 
 def _errors(motion: _Motion, sigmas: float, rotates: bool) -> _Errors:
