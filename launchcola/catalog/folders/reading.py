@@ -26,6 +26,7 @@ from launchcola.forks import in_shares
 # Placeholders, for files that cannot be trusted to stand for a catalogued object.
 _FIRST_LENT = 999_000_001
 _FIGURES = re.compile(r"\d[\d,.:TZ-]*")
+_CENTURY = re.compile(r"^\d\d(?=\d{5}[A-Z])")
 _WORD = re.compile(r"[A-Z]+|\d+")
 _MOST_NAMED = 5
 _FILES_WORTH_A_FORK = 20
@@ -126,12 +127,13 @@ def _by_object(
     One with no number goes by its designator. That and a placeholder need the catalogue's name too,
     and files are issues of one object only if they bear one name. Any other stands alone.
     """
-    bearers = Counter(catalog.designators)
-    designated = {d: row for row, d in enumerate(catalog.designators) if d and bearers[d] == 1}
+    designators = list(map(_plain_designator, catalog.designators))
+    bearers = Counter(designators)
+    designated = {d: row for row, d in enumerate(designators) if d and bearers[d] == 1}
     shared = set(catalog.object_ids[catalog.objects["namesake"] > 0].tolist())
 
     def number_of(file: OperatorFile) -> int:
-        if file.number or (row := designated.get(file.designator)) is None:
+        if file.number or (row := designated.get(_plain_designator(file.designator))) is None:
             return file.number
         # An operator often has a launch's pieces in another order, and must not displace a sibling.
         names = (set(_WORD.findall(name.upper())) for name in (file.name, catalog.names[row]))
@@ -147,6 +149,11 @@ def _by_object(
         doubted = not number or number in shared or another
         objects.setdefault((number, str(file.path) if doubted else ""), []).append(file)
     return objects
+
+
+def _plain_designator(text: str) -> str:
+    """Return 98067A for that, 1998-067A and 1998-067-A."""
+    return _CENTURY.sub("", text.upper().replace("-", "").replace(" ", ""))
 
 
 def _note_faults(

@@ -70,7 +70,7 @@ FILES = {
     "UTF-16": (GOOD.encode("utf-16"), None),
     "cut off after the hours": (cut_at(0.8), None),
     "an OEM with its number": (oem(EARLY), "any.txt"),
-    "an OEM with its designator": (oem(EARLY, object_id="2014-033AB"), "any.oem"),
+    "an OEM with its designator": (oem(EARLY, object_id="2014-033-AB"), "any.oem"),
     "named by its number": (oem(EARLY, object_id=7), "40001.oem"),
 }
 
