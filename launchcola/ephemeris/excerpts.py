@@ -33,6 +33,7 @@ _ITC_STATE = re.compile(r"\n[^\S\n]*((?:19|20)\d{11}(?:\.\d*)?)\s")
 _OEM_STATE = re.compile(r"\n[^\S\n]*(\d{4}-[\d-]+T[\d:.]+Z?)\s")
 _OEM_COVARIANCE = re.compile(r"\n[^\S\n]*EPOCH[^\S\n]*=[^\S\n]*(\S+)")
 _OEM_STOP = re.compile(r"\n[^\S\n]*(?:USEABLE_)?STOP_TIME\s*=\s*(\S+)")
+_OEM_OBJECT = re.compile(r"\n[^\S\n]*OBJECT_ID\s*=\s*(\S+)")
 _OEM_DATED = re.compile(r"TIME_SYSTEM\s*=\s*(?:UTC|TAI|GPS|TT|TDB|UT1)\s")
 # Times are compared as if they were UTC, from which none of those scales is this far.
 OFF_UTC_S = 120.0
@@ -147,6 +148,8 @@ def _oem_pieces(text: str, span: Span) -> tuple[list[_Piece], Span] | None:
     edges = [0]
     while (at := text.find("META_START", edges[-1] + 1)) >= 0:
         edges.append(at)
+    if len({each for at in edges[1:] for each in _OEM_OBJECT.findall(text, at, at + 9999)[:1]}) > 1:
+        return None
     pieces, claims = list[_Piece](), list[Epoch]()
     for low, high in pairwise([*edges[1:], len(text)]):
         opens = text.find("COVARIANCE_START", low, high)

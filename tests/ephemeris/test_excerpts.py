@@ -64,9 +64,12 @@ def test_damage_counts_only_in_the_hours_read_and_has_its_own_line(text, layout)
     assert refusal.value.line == text[: text.index(row)].count("\n") + 2
 
 
-def test_two_files_joined_are_not_searched():
+@pytest.mark.parametrize(
+    "text", [f"{ITC}\n{ITC}", OEM.replace("= 40001", "= 7", 1)], ids=["ITC", "OEM"]
+)
+def test_two_objects_in_one_file_are_refused(text):
     with pytest.raises(InputError):
-        read_excerpt(source(f"{ITC}\n{ITC}"), (OPEN, OPEN + HOUR))
+        read_excerpt(source(text), (OPEN, OPEN + HOUR))
 
 
 @pytest.mark.parametrize("name", ["modified_itc/*", "oem/ISS*"])

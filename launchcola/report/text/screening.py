@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
+from launchcola.catalog.health.record import GENERAL, sources_text
 from launchcola.report.findings_text import finding_lines, other_warnings, qualifier
 from launchcola.report.plain import counted, length_text, moment, printable, probability_text
 from launchcola.report.summary import SYNTHETIC, unscreened_summary
@@ -73,7 +74,8 @@ def _catalog_text(result: ScreeningResult) -> str:
         return "none: the primaries were screened against one another"
     age = "" if catalog.median_age_days is None else f"; median age {catalog.median_age_days:.1f} d"
     noun = "synthetic object" if catalog.synthetic else "object"
-    return f"{counted(catalog.objects, noun)}{age}; coverage: {catalog.coverage}"
+    sources = f"; {sources_text(catalog.sources)}" * bool(catalog.sources.keys() - {GENERAL})
+    return f"{counted(catalog.objects, noun)}{age}{sources}; coverage: {catalog.coverage}"
 
 
 def object_text(object_id: int, name: str) -> str:
