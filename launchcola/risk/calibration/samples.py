@@ -10,7 +10,7 @@ from launchcola.catalog.model import Catalog, epochs_mjd
 from launchcola.earth.constants import DAY_S
 from launchcola.earth.time import Epoch
 from launchcola.errors import InputError
-from launchcola.numerics.arrays import Floats, Ints, Mask
+from launchcola.numerics.arrays import Floats, Ints
 from launchcola.orbits.propagator import Propagator
 from launchcola.risk.calibration.behaviour import crowd_sizes
 
@@ -67,7 +67,7 @@ def measure_errors(catalogs: Sequence[Catalog]) -> ErrorSamples:
     return ErrorSamples(sets, crowd, earlier[kept], age_days[kept], error_km[kept])
 
 
-def _distinct_sets(catalogs: Sequence[Catalog]) -> tuple[Catalog, Mask]:
+def _distinct_sets(catalogs: Sequence[Catalog]) -> tuple[Catalog, Ints]:
     """Return every set once, by object and then epoch, and whether it was on station.
 
     Objects that share a number are left out. Supplemental sets are an operator's predictions, and
