@@ -39,6 +39,25 @@ def clouds(bodies: Sequence[Body]) -> list[list[Body]]:
     return groups + [group for others in alike.values() for group in others]
 
 
+def spanning(members: Sequence[Body], within_km: float) -> list[Body]:
+    """Return a few of a cloud's members, the outermost first, that have all the rest near them.
+
+    That is judged at a few METs only, so it is for estimates and never for screening.
+    """
+    tables = [fixed_trajectory(body) for body in members]
+    met_s = np.linspace(tables[0].span.start_s, max(t.span.end_s for t in tables), _SAMPLES)
+    position_km = np.array([table.states(met_s)[0] for table in tables])
+    nearest_km, chosen = np.where(np.isnan(position_km[..., 0]), 0.0, np.inf).T, []
+    apart_km, farthest = np.full(len(members), np.inf), 0
+    while apart_km[farthest] > within_km:
+        chosen.append(members[farthest])
+        gap_km = np.linalg.norm(position_km - position_km[farthest], axis=2)
+        nearest_km = np.fmin(nearest_km, gap_km.T)
+        apart_km = nearest_km.max(axis=0)
+        farthest = int(apart_km.argmax())
+    return chosen
+
+
 def _same_covariance(body: Body, first: Body) -> bool:
     """Return whether the first's covariance is the body's own throughout the body's flight."""
     own, other = vehicle_covariance(body), vehicle_covariance(first)

@@ -11,6 +11,7 @@ from launchcola.catalog.model import Catalog
 from launchcola.earth.time import Epoch
 from launchcola.launch.analysis import Conjunction
 from launchcola.launch.body import Body
+from launchcola.launch.clouds import spanning
 from launchcola.launch.flight import Flight, fixed_trajectory, prepare_flight
 from launchcola.launch.outlook.forecast import Forecast, ForecastBasis
 from launchcola.launch.outlook.hazard import Grid, hazards
@@ -23,6 +24,8 @@ from launchcola.numerics.intervals import Interval
 from launchcola.risk.rules.model import Rules
 
 _ALWAYS = Interval(-math.inf, math.inf)
+# A payload stands for those that keep within this share of the default keep-out of it.
+_THINNING = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +73,9 @@ def _valid_flights(
     valid: dict[Flight, Interval] = {}
     for flight in flights:
         members = [named[name] for name in flight.members]
+        if flight.is_cloud:
+            members = spanning(members, _THINNING * min(rules.default.keep_out.semi_axes_km))
+            flight = prepare_flight(members, window.open, flight.liftoffs, rules.floor_km) or flight
         ends = _held_at_ends(flight, members, window, rules) if members[0].steered else ()
         valid |= dict.fromkeys([flight, *ends], Interval(*members[0].valid or _ALWAYS))
     return valid

@@ -13,6 +13,7 @@ import launchcola as lc
 from launchcola.earth.frames import Frame
 from launchcola.ephemeris.model import CovarianceTable
 from launchcola.files.reading import InputRecord
+from launchcola.launch.clouds import spanning
 from launchcola.launch.stages.blackouts import close_liftoffs
 from launchcola.numerics.intervals import Interval, merge
 from launchcola.results.closures import ClosureList, with_closures
@@ -186,6 +187,14 @@ def higher(by):
 def test_an_object_that_meets_several_bodies_counts_once(parent):
     bodies = [lc.Body(f"payload {k}", higher(k / 5000), parent=parent) for k in range(3)]
     check(CROSSING, rules_of(), bodies)
+
+
+def test_a_few_payloads_stand_for_a_wide_cloud():
+    (own,) = FLIGHT.segments
+    trailing = (replace(own, time_s=own.time_s + k / 8) for k in range(24))
+    bodies = [lc.Body(str(s.span), replace(FLIGHT, segments=(s,)), parent="P") for s in trailing]
+    assert 2 < len(spanning(bodies, 3.0)) < 12
+    check(CROSSING[1:2], rules_of(), bodies)
 
 
 def test_a_body_counts_only_while_it_is_valid():
