@@ -18,7 +18,8 @@ from launchcola.launch.outlook.passes import (
     Passes,
     find_passes,
 )
-from launchcola.launch.stages.apogee_perigee import within_bands
+from launchcola.launch.outlook.planes import nears_plane
+from launchcola.launch.stages.apogee_perigee import Reachable, within_bands
 from launchcola.launch.stages.candidates import cells_on_arcs, in_frames
 from launchcola.numerics.arrays import Floats, Ints, Mask
 from launchcola.numerics.columns import concatenated
@@ -30,6 +31,8 @@ from launchcola.risk.calibration.distribution import CROSS_TRACK, RADIAL
 
 _GROUND_KM_S = SPIN_RAD_S * EQUATORIAL_RADIUS_KM
 _WORTH_KEEPING_S = 3600.0
+# Arcs may fall short by this share of a flight. That loses as few closures beyond the window.
+_NEGLIGIBLE = 0.002
 
 
 class Searched(NamedTuple):
@@ -54,7 +57,8 @@ def search_passes(
     object is followed beyond the flights' lift-offs for as long as it can be early or late.
     """
     catalog, epoch = searched.propagator.catalog, searched.propagator.epoch
-    near = within_bands(searched.propagator, flights, searched.bands.grown(MOST_HEIGHT_KM))
+    spans_s, middle = _extents(searched)
+    near = _near(searched, flights, middle)
     forecast = Forecast(basis.take(near.indices), catalog.take(near.indices), epoch)
     propagator, axes_km = Propagator(forecast.expected, epoch), searched.axes_km[near.indices]
     bands = RadialBands(*(each[near.indices] for each in searched.bands))
@@ -64,7 +68,7 @@ def search_passes(
 
     # The engine's arcs serve for an orbit that is as expected, and need only be added to.
     rows = near.indices[indices]
-    first_s, last_s = _spans(searched)[:, rows]
+    first_s, last_s = spans_s[:, rows]
     serve = forecast.expected.objects["bstar"][indices] == catalog.objects["bstar"][rows]
     serve &= (first_s <= start_s) & (end_s <= last_s) | (last_s - first_s > _WORTH_KEEPING_S)
     serve |= searched.failed[rows]
@@ -72,11 +76,13 @@ def search_passes(
     index_of[rows[serve]] = indices[serve]
     old = {frame: _renumbered(arcs, index_of) for frame, arcs in searched.arcs.items()}
     ceiling_km, parts = max(flight.highest_km for flight in flights), list[Arcs]()
+    window_s = max(flight.liftoffs.duration_s for flight in flights)
+    least_s = np.where(serve, _NEGLIGIBLE * (end_s - start_s - window_s).clip(0), 0.0)
     for since_s, until_s in (
         (start_s, np.where(serve, first_s, end_s)),
         (np.where(serve, last_s, end_s), end_s),
     ):
-        own = (since_s < until_s) & ~searched.failed[rows]
+        own = (until_s - since_s > least_s) & ~searched.failed[rows]
         parts += sample_arcs(propagator, indices[own], since_s[own], until_s[own], ceiling_km)[:1]
     new = concatenated(parts)
     found = [
@@ -108,10 +114,25 @@ def _renumbered(arcs: Arcs, index_of: Ints) -> Arcs:
     )
 
 
-def _spans(searched: Searched) -> Floats:
-    """Return the times at which the engine's arcs of each object start and end: NaN for none."""
-    arcs = next(iter(searched.arcs.values()))
-    spans_s = np.full((2, len(searched.axes_km)), np.nan)
+def _near(searched: Searched, flights: Sequence[Flight], middle: Ints) -> Reachable:
+    """Return the objects that some flight may come near at any offset, given a node of each."""
+    bands = searched.bands.grown(MOST_HEIGHT_KM)
+    rows, start_s, end_s, _ = within_bands(searched.propagator, flights, bands)
+    own = RadialBands(bands.low_km[rows], bands.high_km[rows])
+    reach_km = (1 + MOST_ASIDE) * searched.axes_km[rows].max(axis=1) + MOST_HEIGHT_KM
+    near = np.any(
+        [nears_plane(f, searched.arcs[f.frame], middle[rows], own, reach_km) for f in flights],
+        axis=0,
+    )
+    return Reachable(rows[near], start_s[near], end_s[near], bands)
+
+
+def _extents(searched: Searched) -> tuple[Floats, Ints]:
+    """Return the times at which each object's arcs start and end, or NaN, and its middle node."""
+    arcs, count = next(iter(searched.arcs.values())), len(searched.axes_km)
+    spans_s, middle = np.full((2, count), np.nan), np.full(count, -1)
     cuts = np.flatnonzero(np.diff(arcs.object_index, prepend=-1, append=-1))
-    spans_s[:, arcs.object_index[cuts[:-1]]] = arcs.time_s[cuts[:-1]], arcs.time_s[cuts[1:] - 1]
-    return spans_s
+    first, last = cuts[:-1], cuts[1:] - 1
+    spans_s[:, arcs.object_index[first]] = arcs.time_s[first], arcs.time_s[last]
+    middle[arcs.object_index[first]] = (first + last) // 2
+    return spans_s, middle

@@ -42,7 +42,7 @@ def within_bands(
     """Return the objects whose band some flight enters, and when."""
     start_s, end_s = np.full(len(bands.low_km), np.inf), np.full(len(bands.low_km), -np.inf)
     for flight in flights:
-        first_met, last_met = _met_within(flight, bands)
+        first_met, last_met = met_within(flight, bands)
         start_s = np.minimum(start_s, first_met + flight.liftoffs.start_s)
         end_s = np.maximum(end_s, last_met + flight.liftoffs.end_s)
     start_s, end_s = np.maximum(start_s, propagator.since_s), np.minimum(end_s, propagator.until_s)
@@ -50,7 +50,7 @@ def within_bands(
     return Reachable(indices, start_s[indices], end_s[indices], bands)
 
 
-def _met_within(flight: Flight, bands: RadialBands) -> tuple[Floats, Floats]:
+def met_within(flight: Flight, bands: RadialBands) -> tuple[Floats, Floats]:
     """Return METs before and after which the flight is outside each band, or inf and -inf."""
     legs, count = flight.legs, flight.legs.leaves
     low, high = legs.low_km[:count], legs.high_km[:count]

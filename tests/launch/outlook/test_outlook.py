@@ -14,6 +14,7 @@ from launchcola.earth.frames import Frame
 from launchcola.ephemeris.model import CovarianceTable
 from launchcola.files.reading import InputRecord
 from launchcola.launch.clouds import spanning
+from launchcola.launch.outlook.planes import nears_plane
 from launchcola.launch.stages.blackouts import close_liftoffs
 from launchcola.numerics.intervals import Interval, merge
 from launchcola.results.closures import ClosureList, with_closures
@@ -29,6 +30,7 @@ from tests.launch.scenes import (
     catalog_of,
     coast,
     object_meeting,
+    orbit,
     orbit_through,
     satrec,
     teme_states,
@@ -287,3 +289,19 @@ def test_a_mission_s_windows_slips_and_range_closures_all_have_theirs(tmp_path, 
     ).T
     assert after == pytest.approx(before, abs=0.05) and before.max() > 0.9
     assert "1.6 days old" in backup.outlook.notes[0] and "0.6 days" in primary.outlook.notes[0]
+
+
+def test_objects_set_aside_by_their_planes_make_no_difference(monkeypatch):
+    climb = coast([6600, 0, 500], [3.5, 0.9, 0.3], (0, 200), step_s=5)
+    rng, kept = np.random.default_rng(0), []
+    sky = aged(*(orbit(6850, 0.002, *rng.uniform(0, [3, 6.3, 6.3, 6.3])) for _ in range(2000)))
+    arguments = climb, sky, lc.Window(OPEN, 1800), rules_of(25.0, in_track_km=300.0)
+    outlook = lc.find_blackouts(*arguments).outlook
+
+    def keep_all(*given):
+        kept.extend(near := nears_plane(*given))
+        return np.ones_like(near)
+
+    monkeypatch.setattr("launchcola.launch.outlook.search.nears_plane", keep_all)
+    assert lc.find_blackouts(*arguments).outlook == outlook
+    assert np.mean(kept) < 0.5 and len(set(outlook.hold)) > 5
