@@ -4,8 +4,11 @@ import pytest
 
 from launchcola.catalog.formats.omm_writing import write_omm_csv
 from launchcola.catalog.model import Kind
+from launchcola.report.plots.calibration import calibration_figure
 from launchcola.results.store import load_scenario
+from launchcola.risk.calibration.fitting import calibrate
 from tests.mission.small_files import MISSION, stored
+from tests.report.tidy import assert_tidy
 from tests.risk.calibration.made_up import drifting_run, joined, sets
 
 RULES = 'format_version = 1\n[default]\nsphere_km = 40\n[uncertainty]\nmodel = "errors.toml"\n'
@@ -65,3 +68,9 @@ def test_a_mistake_is_explained_and_nothing_is_written(cli, arguments, message):
     status, _, error = cli("catalog", "calibrate", *arguments)
     assert status == 2 and message in error
     assert sorted(path.name for path in Path().iterdir()) == ["all.csv", "days"]
+
+
+def test_the_key_of_the_plot_is_clear_of_its_notes():
+    run = drifting_run(sets(200, "SYNTHETIC DEB", 800, kind=Kind.DEBRIS), 3, km_a_day=10.0)
+    words = assert_tidy(calibration_figure(calibrate(run)))
+    assert "In-track, median" in words and "With the shipped figures" in words

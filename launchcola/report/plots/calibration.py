@@ -42,15 +42,16 @@ def calibration_figure(calibration: Calibration) -> Figure:
         if calibration.borrowed
         else [],
     )
+    grid = figure.add_gridspec(rows + 1, columns, height_ratios=[0.02] + [1] * rows)
     for place, (fit, fitted) in enumerate(fits):
-        axes = figure.add_subplot(rows, columns, place + 1)
+        axes = figure.add_subplot(grid[1 + place // columns, place % columns])
         _draw_class(axes, fit, fitted)
         axes.set_ylabel("Error, km" * (place % columns == 0))
         axes.set_xlabel("Age, days" * (place >= len(fits) - columns))
     handles, names = figure.axes[0].get_legend_handles_labels()
-    figure.legend(
-        handles, names, loc="outside lower center", ncols=5, frameon=False, fontsize=SMALL_PT
-    )
+    key = figure.add_subplot(grid[0, :])
+    key.set_axis_off()
+    key.legend(handles, names, loc="center", ncols=5, frameon=False, fontsize=SMALL_PT)
     return figure
 
 

@@ -145,7 +145,7 @@ def _basis(samples: ErrorSamples, synthetic: bool) -> str:
     return (
         f"{len(sets):,} errors of {len(np.unique(sets['object_id'])):,} "
         f"{'synthetic ' * synthetic}objects, from {first} to {last}, "
-        f"at ages up to {np.quantile(samples.age_days, 0.98):.1f} days."
+        f"98% at ages up to {np.quantile(samples.age_days, 0.98):.1f} days."
     )
 
 
