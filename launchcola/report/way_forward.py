@@ -23,9 +23,11 @@ from launchcola.report.plain import (
     percent,
     printable,
 )
+from launchcola.results.decision import why_not_cleared
 from launchcola.results.result import Result
 
 _MOST_NAMED = 3
+_NOT_CLEARED = "Deal first with what blocks this result. Until then no opening is given."
 _HEADINGS = {
     "rule": "rule",
     "type": "type",
@@ -44,13 +46,17 @@ _SETTINGS = {
 def way_forward_lines(result: Result) -> list[str]:
     """Return a sentence or two on each way forward, or nothing if the result has none.
 
-    An open instantaneous window gets one line, on its margins.
+    An open instantaneous window gets one line, on its margins. A result that can clear nothing
+    gets only what closes it.
     """
     advice = result.analysis.way_forward
     if advice is None:
         return []
     times = _Times(result)
-    if not result.analysis.blackouts:
+    if why_not_cleared(result):
+        lines = [*_cause_lines(advice.causes, times.instantaneous, cleared=False)]
+        lines[:0] = [_NOT_CLEARED] * bool(lines)
+    elif not result.analysis.blackouts:
         lines = [*_margin_lines(advice, times), *advice.omissions]
     else:
         lines = [
@@ -170,14 +176,16 @@ def _side_text(word: str, side: Outside, times: _Times) -> tuple[str, tuple[int,
     return text, steps
 
 
-def _cause_lines(causes: Sequence[Cause], instantaneous: bool) -> Iterator[str]:
+def _cause_lines(
+    causes: Sequence[Cause], instantaneous: bool, cleared: bool = True
+) -> Iterator[str]:
     def label(cause: Cause) -> str:
         if cause.object_id is not None:
             return object_label(cause.object_id, cause.name)
         return f"{cause.name} ({counted(cause.objects, 'object')})" if cause.objects else ""
 
     def figures(cause: Cause, first: bool) -> str:
-        if cause.kind == "no trajectory":
+        if cause.kind == "no trajectory" or not cleared:
             return f" {percent(cause.closed_share, up=True)}" * (not instantaneous)
         if instantaneous:
             return " (open without it)" * bool(cause.open_without)

@@ -38,6 +38,7 @@ def run(objects, duration_s, bodies=None, rules=RULES, names=None, closures=None
             LaunchAttempt(lc.Window(OPEN, duration_s, "first"), None, closures),
             *settings.pop("later", ()),
         ),
+        waivers={"flight-incomplete": "A planted straight line"},
         **settings,
     )
     scenario = lc.Scenario(tuple(bodies), replace(catalog, names=names or catalog.names), rules)

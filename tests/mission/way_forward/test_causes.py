@@ -8,6 +8,7 @@ from launchcola.mission.way_forward.causes import family_name, find_causes
 from launchcola.report.way_forward import way_forward_lines
 from tests.launch.scenes import OPEN, catalog_of
 from tests.mission.way_forward.planted_sky import FLIGHT, RULES, crossing, run, wall
+from tests.report.made_up import STALE
 
 
 def figures(result):
@@ -36,6 +37,16 @@ def test_each_cause_has_its_planted_share(tmp_path):
     assert "Closed by constellation or family: SWARM (3 objects) 51" in " ".join(
         way_forward_lines(result)
     )
+
+
+def test_a_blocked_result_says_what_closes_it_and_calls_nothing_open():
+    result = run(wall(0, 50), 30, names=("SWARM-1", "SWARM-2", "SWARM-3"))
+    assert "Nearest opening after" in " ".join(way_forward_lines(result))
+    blocked = replace(result, analysis=replace(result.analysis, findings=(STALE,)))
+    first, *rest = way_forward_lines(blocked)
+    assert "what blocks" in first
+    assert "Closed by constellation or family: SWARM (" in " ".join(rest)
+    assert all(line.startswith("Closed ") and "open" not in line for line in rest)
 
 
 @pytest.mark.parametrize("seed", range(2))
