@@ -1,5 +1,6 @@
 """A result's time of issue and revision, and what changed since the one before, in words."""
 
+import math
 from collections.abc import Sequence
 
 from launchcola.numerics.intervals import Interval, total_s
@@ -87,7 +88,7 @@ def brief_changes(results: Sequence[Result], campaign: Sequence[Result]) -> str:
 def _totals(results: Sequence[Result]) -> str:
     every = [result.changes for result in results if result.changes]
     parts = [
-        f"{_length(spans)} {words}"
+        f"{_length(spans, up=words != 'newly open')} {words}"
         for words, spans in (
             ("no longer cleared", [span for each in every for span in each.no_longer_cleared]),
             ("newly closed", [span for each in every for span in each.newly_closed]),
@@ -119,13 +120,21 @@ def _verdict(result: Result, campaign: Sequence[Result]) -> str:
 
 def _target_text(result: Result, changes: RevisionChanges, campaign: Sequence[Result]) -> str:
     if changes.target is None:
-        return ""
+        return _new_target_text(result, changes)
     if (
         result.t0_s is None
         or abs(changes.target - result.analysis.window.open - result.t0_s) > 1e-6
     ):
-        return f"T-0 was {moment(changes.target)} UTC, which was {changes.verdict}."
+        old = f"T-0 was {moment(changes.target)} UTC, which was {changes.verdict}."
+        return f"{_new_target_text(result, changes)} {old}".lstrip()
     return f"{_flip(result, campaign) or f'T-0 is still {changes.verdict}'}."
+
+
+def _new_target_text(result: Result, changes: RevisionChanges) -> str:
+    """Return a warning if a T-0 that the revision before lacked is at a time that it left open."""
+    t0_s = result.t0_s
+    lost = t0_s is not None and any(a <= t0_s <= b for a, b in changes.newly_closed)
+    return "THE NEW T-0 WAS OPEN AND IS NOW CLOSED." * lost
 
 
 def _time_lines(result: Result, changes: RevisionChanges) -> list[str]:
@@ -142,10 +151,13 @@ def _time_lines(result: Result, changes: RevisionChanges) -> list[str]:
         closed = f"{_length(longest)} ({first_few(times, _MOST_SPANS)})"
     opened = "none"
     if changes.newly_open:
-        opened = f"{_length(changes.newly_open)} in {counted(len(changes.newly_open), 'span')}"
+        spans = changes.newly_open
+        opened = f"{_length(spans, up=False)} in {counted(len(spans), 'span')}"
     return [*parts, f"Newly closed: {closed}.", f"Newly open: {opened}."]
 
 
-def _length(spans: Sequence[Interval]) -> str:
+def _length(spans: Sequence[Interval], up: bool = True) -> str:
     seconds = total_s(spans)
-    return length_text(round(seconds) if seconds >= 10 else seconds) if seconds else "an instant"
+    if seconds >= 10:
+        seconds = (math.ceil if up else math.floor)(round(seconds, 6))
+    return length_text(seconds) if seconds else "an instant"

@@ -95,6 +95,21 @@ def test_the_changes_say_what_became_of_the_target_and_of_the_open_time():
     assert input_changes([found]) == ["The inputs and settings are the same."]
 
 
+def test_a_target_moved_to_a_time_that_has_since_closed_says_so():
+    rows = row(10.0, 20.0), row(200.0, 210.0)
+    assert window_changes(after(*rows, target_s=205.0))[0] == (
+        "THE NEW T-0 WAS OPEN AND IS NOW CLOSED. T-0 was 2026-03-01 14:01:40 UTC, which was GO."
+    )
+    for target_s in (15.0, 300.0):
+        assert window_changes(after(*rows, target_s=target_s))[0].startswith("T-0 was ")
+
+
+def test_time_newly_closed_rounds_up_and_time_newly_open_down():
+    (found,) = revised([result([row(100.0, 120.2)])], [result([row(10.0, 30.8)])])
+    assert brief_changes([found], [found]).endswith("21 s newly closed, 20 s newly open.")
+    assert window_changes(found)[-1] == "Newly open: 20 s in 1 span."
+
+
 def test_a_newly_blocked_window_opens_nothing():
     found = after(findings=(STALE,))
     assert window_changes(found) == [

@@ -63,6 +63,7 @@ def _lines(changes: Changes, most: int | None) -> Iterator[str]:
             f"Blackouts: {len(changes.new):,} new, {len(changes.gone):,} gone, "
             f"{len(changes.moved):,} moved, {changes.unchanged:,} unchanged."
         )
+        yield "These are counted at their exact edges. Reports join those that meet once rounded."
         yield ""
     yield from section("New blackouts", [_closure(span) for span in changes.new])
     yield from section("Blackouts gone", [_closure(span) for span in changes.gone])
