@@ -8,6 +8,7 @@ from launchcola.report import findings_text, summary
 from launchcola.report.plain import counted, first_few, printable
 from launchcola.report.schedule import Schedule, schedules_of
 from launchcola.report.way_forward import way_forward_lines
+from launchcola.results.decision import why_not_cleared
 from launchcola.results.result import Result
 
 CHANCE_KEY = "Holds: the chance to hold of an opening's best lift-off."
@@ -90,6 +91,12 @@ def way_forward(schedule: Schedule, *, urgent: bool) -> tuple[str, list[str]]:
     choice = bool(schedule.openings and analysis.window.duration_s)
     lines = way_forward_lines(schedule.result) if urgent != choice else []
     return summary.way_forward_title(schedule.result), lines
+
+
+def outlook_meaning(results: Sequence[Result]) -> list[str]:
+    """Return what the chance to hold means, once, saying which window any figures are for."""
+    shown = [each for each in results if summary.outlook_notes(each) and not why_not_cleared(each)]
+    return _merged(shown, [summary.outlook_notes(each)[:1] for each in shown])
 
 
 def overlap_text(schedule: Schedule) -> str:

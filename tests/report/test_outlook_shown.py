@@ -8,7 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from launchcola import Unscreened
 from launchcola.launch.way_forward import WayForward
+from launchcola.report.briefing import outlook_meaning
 from launchcola.report.page.html import report_html
 from launchcola.report.timeline.figure import timeline_figure
 from launchcola.report.timeline.outlook import column_chances
@@ -204,3 +206,23 @@ def test_folded_rows_and_a_campaign_show_the_chance_too():
     assert "green rises to the chance to hold" in assert_tidy(timeline_figure(long))
     later = hopeful(open="2026-03-02T14:00:00Z")
     assert "best chance 87%" in assert_tidy(timeline_figure([result(), later]))
+
+
+def test_a_campaign_says_which_window_the_age_in_its_note_is_for():
+    days = [
+        hopeful(
+            open=f"2026-03-0{day}T14:00:00Z",
+            window_name=f"day {day}",
+            outlook=replace(made_up.OUTLOOK, notes=(f"Sets are {day}.5 days old.",)),
+            findings=(made_up.STALE,) * (day == 3),
+        )
+        for day in (1, 2, 3)
+    ]
+    assert outlook_meaning(days) == ["Sets are 2.5 days old. (Figures for day 2.)"]
+
+
+def test_the_page_has_routine_notes_after_the_answer_and_unscreened_objects_before_it():
+    found = result([row(10.0, 20.0)], unscreened=(Unscreened(7, "decayed"),), target_s=15.0)
+    page = report_html([replace(found, notice="For planning only.")])
+    answer = page.index("Target T-0 2026")
+    assert page.index("1 object unscreened") < answer < page.index("<li>For planning only.")

@@ -10,7 +10,7 @@ from typing import Any
 
 import jinja2
 
-from launchcola.report import colours, findings_text, revision, summary, tables
+from launchcola.report import briefing, colours, findings_text, revision, summary, tables
 from launchcola.report.lanes import LaneKind
 from launchcola.report.page.data import page_data
 from launchcola.report.plain import printable
@@ -48,6 +48,7 @@ def report_html(
         for name, value in vars(colours).items()
         if name.isupper() and isinstance(value, str)
     )
+    notes = briefing.routine_notes(results)
     data = json.dumps(page_data(schedules, lanes), separators=(",", ":"), allow_nan=False)
     templates = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
@@ -55,7 +56,8 @@ def report_html(
     return templates.from_string(_asset("report.html.j2")).render(
         mission=summary.mission_name(results[0]),
         issue=revision.issue_text(results),
-        cautions=summary.cautions(results),
+        cautions=[text for text in summary.cautions(results) if text not in notes],
+        notes=notes,
         campaign=tables.campaign_table(schedules) if len(results) > 1 else None,
         windows=[_window(schedule) for schedule in schedules],
         style=f":root{{{palette}}}\n{_asset('report.css')}",

@@ -60,7 +60,7 @@ def _summary_page(pages: Pages, schedules: Sequence[Schedule]) -> None:
     blocks.bullets(pages, revision.changes_title(results[0]), changes)
     room_pt = pages.room - pages.height_of(_foot, schedules)
     notes = briefing.routine_notes(results, merged=True)
-    notes += next(filter(None, map(summary.outlook_notes, results)), [])[:1]
+    notes += briefing.outlook_meaning(results)
     if (notes_pt := pages.height_of(blocks.bullets, "Notes", notes)) > room_pt:
         notes, notes_pt = [], 0.0
     if (room_pt := room_pt - notes_pt) >= blocks.LEAST_PLOT_PT:
