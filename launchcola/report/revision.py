@@ -109,7 +109,15 @@ def _has_moved(result: Result) -> bool:
 def _flip(result: Result, campaign: Sequence[Result]) -> str:
     """Return how the verdict on T-0, wherever that now is, has changed: nothing if it has not."""
     was, now = result.changes and result.changes.verdict, _verdict(result, campaign)
-    return f"T-0 WAS {was} AND IS NOW {now}" if was and now and was != now else ""
+    which = "T-0 HAS MOVED: IT" if _target_has_moved(result) else "T-0"
+    return f"{which} WAS {was} AND IS NOW {now}" if was and now and was != now else ""
+
+
+def _target_has_moved(result: Result) -> bool:
+    old = result.changes.target if result.changes else None
+    if old is None or result.t0_s is None:
+        return True
+    return abs(old - result.analysis.window.open - result.t0_s) > 1e-6
 
 
 def _verdict(result: Result, campaign: Sequence[Result]) -> str:
@@ -121,10 +129,7 @@ def _verdict(result: Result, campaign: Sequence[Result]) -> str:
 def _target_text(result: Result, changes: RevisionChanges, campaign: Sequence[Result]) -> str:
     if changes.target is None:
         return _new_target_text(result, changes)
-    if (
-        result.t0_s is None
-        or abs(changes.target - result.analysis.window.open - result.t0_s) > 1e-6
-    ):
+    if _target_has_moved(result):
         old = f"T-0 was {moment(changes.target)} UTC, which was {changes.verdict}."
         return f"{_new_target_text(result, changes)} {old}".lstrip()
     return f"{_flip(result, campaign) or f'T-0 is still {changes.verdict}'}."

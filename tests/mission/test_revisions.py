@@ -104,6 +104,13 @@ def test_a_target_moved_to_a_time_that_has_since_closed_says_so():
         assert window_changes(after(*rows, target_s=target_s))[0].startswith("T-0 was ")
 
 
+def test_a_verdict_that_differs_only_because_the_target_moved_says_so():
+    found = after(row(10.0, 20.0), target_s=15.0)
+    assert brief_changes([found], [found]).endswith(
+        "T-0 HAS MOVED: IT WAS GO AND IS NOW NO-GO; no time newly closed or open."
+    )
+
+
 def test_time_newly_closed_rounds_up_and_time_newly_open_down():
     (found,) = revised([result([row(100.0, 120.2)])], [result([row(10.0, 30.8)])])
     assert brief_changes([found], [found]).endswith("21 s newly closed, 20 s newly open.")
