@@ -77,6 +77,12 @@ class _Run(NamedTuple):
 
         return self.low + bisect_left(range(self.low, self.high), True, key=reached)
 
+    def around(self, span: Span) -> Span:
+        """Return a span widened to the last record before it and the first after it."""
+        before = self.time_at(max(self.place_of(span[0] + -OFF_UTC_S) - 1, self.low))
+        after = self.time_at(self.place_of(span[1] + OFF_UTC_S))
+        return min(span[0], before or span[0]), max(span[1], after or span[1])
+
     def starts(self, place: int, count: int) -> list[int]:
         """Return where the next few records start."""
         found = self.record.finditer(self.text, place, self.high)
@@ -158,15 +164,16 @@ def _oem_pieces(text: str, span: Span) -> tuple[list[_Piece], Span] | None:
             return None
         run, held, claimed = outline
         claims += claimed
-        if _overlap(held, span):
+        if not _overlap(held, span):
+            continue
+        if opens < 0:
             pieces += run.between(span)
-            if opens >= 0:
-                closes = text.rfind("\n", opens, max(text.rfind("COVARIANCE_STOP", opens, high), 0))
-                closes = high if closes < 0 else closes
-                pieces += [
-                    *_Run(text, _OEM_COVARIANCE, opens, closes).between(span),
-                    (closes, high),
-                ]
+            continue
+        closes = text.rfind("\n", opens, max(text.rfind("COVARIANCE_STOP", opens, high), 0))
+        matrices = _Run(text, _OEM_COVARIANCE, opens, high if closes < 0 else closes)
+        # A matrix is turned into the object's axes by the state at its own time.
+        pieces += run.between(matrices.around(span))
+        pieces += [*matrices.between(span), (matrices.high, high)]
     if not claims:
         return None
     return [(0, edges[1]), *pieces] if pieces else [], (min(claims), max(claims))

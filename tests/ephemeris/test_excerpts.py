@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from launchcola.earth.frames import Frame
+from launchcola.ephemeris.covariance import position_covariance_rtn
 from launchcola.ephemeris.excerpts import read_excerpt
 from launchcola.ephemeris.model import Segment
 from launchcola.ephemeris.reading import read_ephemeris
@@ -52,6 +53,25 @@ def test_an_excerpt_is_the_whole_files_own(kind):
         span = OPEN + hours[0] * HOUR, OPEN + hours[1] * HOUR
         assert_same(read_excerpt(file, span).table, whole, span)
     assert read_excerpt(file, (OPEN + 3.01 * HOUR, OPEN + 9 * HOUR)).table is None
+
+
+def test_a_warning_about_hours_far_down_a_file_does_not_lose_them():
+    file = source_from_bytes(itc(ANY, (-10, 1)).encode(), "40001.txt")
+    table = read_excerpt(file, (OPEN, OPEN + HOUR)).table
+    assert table.warnings == read_ephemeris(file).warnings != ()
+    assert table.span.duration_s >= HOUR
+
+
+@pytest.mark.parametrize("hours", [(-3, 3), (-3,), (3,), (-3, 0.5)])
+def test_sparse_covariances_in_inertial_axes_are_the_whole_files_own(hours):
+    states, *matrices = oem(ANY).replace("COVARIANCE_STOP\n", "").split("EPOCH = ")
+    kept = [each.replace("RTN", "EME2000") for each in matrices]
+    kept = [kept[round(60 * (each + 3))] for each in hours]
+    file = source("EPOCH = ".join([states, *kept]) + "COVARIANCE_STOP\n")
+    part, whole = read_excerpt(file, (OPEN, OPEN + HOUR)).table, read_ephemeris(file)
+    assert not part.warnings
+    ours, theirs = map(position_covariance_rtn, (part, whole))
+    np.testing.assert_allclose(ours[1], theirs[1], atol=1e-8)
 
 
 @pytest.mark.parametrize(("text", "layout"), [(ITC, "%Y%j%H%M%S.000"), (OEM, "%Y-%m-%dT%H:%M:%S")])

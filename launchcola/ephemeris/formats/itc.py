@@ -21,19 +21,20 @@ _OPENING = re.compile(
 )
 STOP = re.compile(r"ephemeris_stop:\s*(\d[\d: -]{18})", re.IGNORECASE)
 _FILE_NAME = re.compile(r"(?=(?<![^\W_])([A-Za-z][^\W_]{2,8})_(\d{1,9})_([^_]+)_)", re.ASCII)
+_HEAD = re.compile(r"(?:\n+|.){,2000}")
 _RECORD_LINES = 4
 
 
 def recognises(source: Source) -> bool:
     """Return whether the file is in Modified ITC."""
-    opening = _OPENING.search(source.text[:2000])
+    opening = _opening(source.text)
     return opening is not None and opening[1][0].isalpha()
 
 
 def read(draft: Draft) -> None:
     """Read a Modified ITC file into the draft."""
     text = draft.source.text
-    opening = _OPENING.search(text[:2000])
+    opening = _opening(text)
     assert opening is not None
     start = text.count("\n", 0, opening.start(1)) + 1
     every = list(map(str.strip, text_lines(draft.source)[start:]))
@@ -58,6 +59,12 @@ def read(draft: Draft) -> None:
         short_s = read_date(stop[1], "UTC") - draft.origin - time_s[-1]
         if short_s > 1:
             draft.warn(f"the states end {short_s:,.0f} s before ephemeris_stop. It may be cut off.")
+
+
+def _opening(text: str) -> re.Match[str] | None:
+    """Return the header's last line with the first state. Any run of empty lines may part them."""
+    head = _HEAD.match(text)
+    return _OPENING.search(head[0]) if head else None
 
 
 def named_by(file_name: str) -> tuple[str, int, str] | None:
