@@ -1,5 +1,6 @@
 """Covariance and hard-body radius of catalogue objects, which element sets do not carry."""
 
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field, fields
 from functools import lru_cache
 from typing import NamedTuple
@@ -170,6 +171,7 @@ class CatalogUncertainty:
         perigee_km, eccentricity = perigee_heights_km(catalog), objects["eccentricity"].copy()
         tabulated = catalog.follows_ephemeris
         self.histories: dict[int, CovarianceHistory] = {}
+        self._own_span_s = np.full((2, len(catalog)), np.nan)
         for index in np.flatnonzero(tabulated).tolist():
             table = catalog.ephemerides[int(catalog.object_ids[index])]
             offset_s = (table.epoch or epoch) - epoch
@@ -178,7 +180,7 @@ class CatalogUncertainty:
             orbit = osculating_orbit(first.position_km[0], first.velocity_km_s[0], table.frame)
             perigee_km[index], eccentricity[index] = orbit.perigee_km, orbit.eccentricity
             if history := _own_history(table, offset_s):
-                self.histories[index] = history
+                self.histories[index], self._own_span_s[:, index] = history, history.span
         self.orbit_class = orbit_classes(perigee_km, eccentricity)
         self._drag_km, self._classes = drag_effect_km(catalog), _class_table(model)
         habit = behaviours(
@@ -193,10 +195,8 @@ class CatalogUncertainty:
         at, times = np.broadcast_arrays(np.atleast_1d(indices).astype(np.int64), time_s)
         matrices = np.zeros((len(at), 3, 3))
         matrices.reshape(-1, 9)[:, ::4] = self._sigmas_km(at, times) ** 2
-        own = self.from_ephemeris(at, times)
-        for index in np.unique(at[own]).tolist():
-            chosen = own & (at == index)
-            matrices[chosen] = self.histories[index].at(times[chosen])
+        for history, places in self._by_history(at, self.from_ephemeris(at, times)):
+            matrices[places] = history.at(times[places])
         return matrices
 
     def roots(self, indices: Ints, start_s: Floats, end_s: Floats) -> CovarianceRoots:
@@ -206,8 +206,7 @@ class CatalogUncertainty:
         """
         spans = np.arange(len(indices))
         owners, times = [spans] * 3, [start_s, end_s, self._epoch_s[indices].clip(start_s, end_s)]
-        for index, history in self.histories.items():
-            own = np.flatnonzero(indices == index)
+        for history, own in self._by_history(indices, np.isfinite(self._own_span_s[0, indices])):
             knots = np.sort([history.time_s + by_s for by_s in (-_JUMP_S, 0, _JUMP_S)], axis=None)
             span, knot = expand_ranges(*np.searchsorted(knots, [start_s[own], end_s[own]]))
             owners.append(own[span])
@@ -231,13 +230,10 @@ class CatalogUncertainty:
 
     def from_ephemeris(self, indices: Ints, time_s: Floats) -> Mask:
         """Return whether object indices[k] has its own covariance at time_s[k], not the model's."""
-        own = np.zeros(len(indices), dtype=np.bool_)
-        for index in (
-            np.intersect1d(indices, list(self.histories)).tolist() if self.histories else ()
-        ):
-            start, end = self.histories[index].span
-            own |= (indices == index) & (time_s >= start) & (time_s <= end)
-        return own
+        if not self.histories:
+            return np.zeros(len(indices), dtype=np.bool_)
+        start_s, end_s = self._own_span_s[:, indices]
+        return np.asarray((time_s >= start_s) & (time_s <= end_s))
 
     def largest_sigma_km(self, span: tuple[float, float]) -> Floats:
         """Return for every object a value that no sigma exceeds within `span`.
@@ -309,6 +305,14 @@ class CatalogUncertainty:
     def ages_days(self, indices: Ints, time_s: Floats | float) -> Floats:
         """Return the time between each object's epoch and time_s[k], before or after."""
         return np.asarray(np.abs(time_s - self._epoch_s[indices]) / DAY_S)
+
+    def _by_history(self, indices: Ints, wanted: Mask) -> Iterator[tuple[CovarianceHistory, Ints]]:
+        """Yield the history of each wanted object, with its places in `indices`."""
+        places = np.flatnonzero(wanted)
+        places = places[np.argsort(indices[places], kind="stable")]
+        objects, firsts = np.unique(indices[places], return_index=True)
+        for index, own in zip(objects.tolist(), np.split(places, firsts)[1:], strict=True):
+            yield self.histories[index], own
 
     def _sigmas_km(self, indices: Ints, time_s: Floats | float) -> Floats:
         age, own = self.ages_days(indices, time_s), self._class_of[indices]
