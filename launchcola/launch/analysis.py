@@ -163,9 +163,9 @@ class Analysis:
     findings: tuple[Finding, ...] = ()
     without_elements: tuple[Unscreened, ...] = ()
     range_closures: RangeClosures | None = None  # These are among the blackouts too.
-    outlook: Outlook | None = None
     # A result stores this as its `catalog`.
     catalog_record: CatalogRecord | None = field(default=None, compare=False, repr=False)
+    outlook: Outlook | None = None
     way_forward: WayForward | None = None  # A mission's run adds it.
 
     @property
