@@ -177,6 +177,9 @@ def _rejections(file: Entries, catalog: Catalog) -> Iterator[Unscreened]:
     shared = set(_shared_numbers(catalog).tolist())
     own, counts = np.unique(file.objects["object_id"], return_counts=True)
     several = set(own[counts > 1].tolist())
+    on_general = set[int]()
+    if file.objects["supplemental"].any():
+        on_general = set(catalog.object_ids[~catalog.objects["supplemental"]].tolist())
     for entry in file.damaged:
         number = entry.object_id
         if number in catalog.ephemerides:
@@ -189,6 +192,8 @@ def _rejections(file: Entries, catalog: Catalog) -> Iterator[Unscreened]:
             instead = "; another set of this number was screened, perhaps of another object"
         elif stand_in := _stand_in(entry, good[number], number in several):
             instead = f"; {stand_in} was screened in its place"
+        elif number in on_general:
+            instead = "; its general set was screened in its place"
         else:
             continue
         reason = f"{file.source.name}, {entry.place}: {entry.cause}{instead}"

@@ -66,6 +66,7 @@ def screen(
     """
     check_terms(duration_s, range_km)
     start, span = Epoch.of(start), Interval(0.0, float(duration_s))
+    damaged = set(catalog.folders.unread if catalog.folders else ())
     catalog = tables_for_span(catalog, Needs(((start, start + span.end_s),)))
     ordered, count = primaries_first(catalog, primaries, (start, start + span.end_s))
     absent, ordered = absent_from(ordered), replace(ordered, without_elements=())
@@ -92,7 +93,7 @@ def screen(
         raise _no_position(unscreened[0], start, span)
     numbers = tuple(dict.fromkeys(ordered.object_ids[:count].tolist()))
     primary_ids = None if primaries is None else numbers
-    unread = [entry for entry in catalog.rejected if entry.object_id not in ordered.ephemerides]
+    unread = [e for e in catalog.rejected if e in damaged or e.object_id not in ordered.ephemerides]
     limits = catalog_age_limits(terms.range_km, uncertainty.model)
     health = assess_health(catalog, start, start + span.end_s, limits)
     found = Screening(

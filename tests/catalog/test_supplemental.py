@@ -176,3 +176,11 @@ def test_real_sets_before_launch_are_ten_objects(shared):
     catalog = lc.read_catalog(path, path)
     assert len(set(catalog.names)) == len(catalog) == 10
     assert catalog.objects["supplemental"].all()
+
+
+def test_a_newer_general_set_does_not_make_up_for_a_bad_supplemental_one(tmp_path):
+    sets = [dated(ANY, -HOUR, number=number) | OWN for number in (40001, 40002)]
+    sets[0]["MEAN_MOTION"] = "x"
+    (entry,) = merged(tmp_path, [dated(ANY, 0, number=40001)], sets).rejected
+    assert entry.object_id == 40001
+    assert entry.reason.endswith("its general set was screened in its place")

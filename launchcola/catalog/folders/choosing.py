@@ -1,4 +1,4 @@
-"""One object's table for the hours that matter, from the newest of its files that has them."""
+"""One object's table for the hours that matter, each from the newest file that has it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,10 +9,11 @@ import numpy as np
 from launchcola.catalog.folders.listing import OperatorFile
 from launchcola.catalog.folders.record import Needs, Span
 from launchcola.ephemeris.excerpts import OFF_UTC_S, read_excerpt
-from launchcola.ephemeris.model import CovarianceTable, Ephemeris
+from launchcola.ephemeris.model import CovarianceTable, Ephemeris, Segment
 from launchcola.errors import InputError
 from launchcola.files.reading import InputRecord, Source, read_source
-from launchcola.numerics.intervals import Interval, clip, merge, total_s
+from launchcola.numerics.arrays import Floats
+from launchcola.numerics.intervals import Interval, clip, complement, merge, total_s
 
 # An ephemeris's segments meet within this.
 _SEAM_S = 0.01
@@ -31,9 +32,9 @@ class Choice(NamedTuple):
 
 
 def choose(files: Sequence[OperatorFile], needs: Needs, inhabitable: bool) -> Choice:
-    """Return, for each stretch, the newest file that covers its spans, or else that covers most.
+    """Return, for each stretch, what the newest file has of it, and the rest from older ones.
 
-    Older files than that one are not opened. One with no date counts as the newest.
+    Files are opened only until the spans are covered. One with no date counts as the newest.
     """
     files = sorted(files, key=lambda f: (f.issued is None, f.issued, f.path.name), reverse=True)
     sources: dict[OperatorFile, Source] = {}
@@ -41,23 +42,23 @@ def choose(files: Sequence[OperatorFile], needs: Needs, inhabitable: bool) -> Ch
     tables, lost = list[Ephemeris](), False
     for stretch in needs.stretches(inhabitable):
         spans = [s for s in needs.screened(inhabitable) if stretch[0] <= s[0] <= stretch[1]]
-        wanted_s, best_s, best, failed = _held_s([stretch], spans), 0.0, None, False
+        best, failed = None, False
         for file in files:
             try:
                 if file.fault:
                     raise file.fault
                 source = sources[file] = sources.get(file) or read_source(file.path)
                 table, stated = read_excerpt(source, stretch, file.options)
-                held_s = _held_s(_spans_of(table), spans)
-                if held_s > best_s:
-                    best_s, best = held_s, table
+                held = _spans_of(best)
+                if table and _held_s(held + _spans_of(table), spans) > _held_s(held, spans):
+                    best = _joined([best, table]) if best else table
                 _check_whole(table, stated, spans)
             except InputError as error:
                 faults[file] = InputError(
                     error.cause, error.remedy, source=file.path.name, line=error.line
                 )
                 failed = True
-            if best_s > wanted_s - _SEAM_S:
+            if best and covers(best, spans):
                 break
         else:
             lost |= failed
@@ -97,23 +98,35 @@ def _held_s(held: Sequence[Span], spans: Sequence[Span]) -> float:
 
 
 def _joined(tables: Sequence[Ephemeris]) -> Ephemeris:
-    """Return excerpts in order of time as one table, with a covariance if each has one."""
+    """Return excerpts as one table, in which each has only the times that those before it lack.
+
+    It has a covariance if each has one, and is as old as the oldest of their files.
+    """
     first = tables[0]
     if len(tables) == 1:
         return first
-    shifts_s = [table.epoch - first.epoch for table in tables if table.epoch and first.epoch]
-    shifted = list(zip(tables, shifts_s, strict=True))
-    parts = [(c.time_s + by_s, c.matrices) for t, by_s in shifted if (c := t.covariance)]
+    segments, covariances, starts_s = list[Segment](), list[tuple[Floats, Floats]](), []
+    for table in tables:
+        assert table.epoch and first.epoch
+        by_s, held = table.epoch - first.epoch, [each.span for each in segments]
+        starts_s.append(table.span.start_s + by_s - table.cut_s)
+        for each in (replace(own, time_s=own.time_s + by_s) for own in table.segments):
+            parts = (part for part in complement(held, each.span) if part.duration_s > _SEAM_S)
+            segments += (each.within(part, _SEAM_S) for part in parts)
+        if own := table.covariance:
+            time_s, kept = own.time_s + by_s, np.ones(len(own.time_s), np.bool_)
+            for start_s, end_s in held:
+                kept &= (time_s < start_s) | (time_s > end_s)
+            covariances.append((time_s[kept], own.matrices[kept]))
     covariance = None
-    if len(parts) == len(tables):
-        time_s, matrices = map(np.concatenate, zip(*parts, strict=True))
+    if len(covariances) == len(tables):
+        time_s, matrices = map(np.concatenate, zip(*covariances, strict=True))
         time_s, rows = np.unique(time_s, return_index=True)
         covariance = CovarianceTable(time_s, matrices[rows])
     return replace(
         first,
-        segments=tuple(
-            replace(each, time_s=each.time_s + by_s) for t, by_s in shifted for each in t.segments
-        ),
+        segments=tuple(segments),
         covariance=covariance,
         warnings=tuple(dict.fromkeys(text for table in tables for text in table.warnings)),
+        cut_s=min(each.span.start_s for each in segments) - min(starts_s),
     )

@@ -122,12 +122,56 @@ def test_a_file_for_other_days_leaves_the_elements_or_else_nothing(tmp_path):
     assert outcome(analysed(tmp_path))[1:] == ({"ephemeris-unused", *LOST}, [50000])
 
 
-def test_the_newest_file_that_covers_the_span_wins(tmp_path):
+def test_the_newest_file_that_has_the_time_wins(tmp_path):
     put(tmp_path, itc(OLDER, (-2, 2), created=-3), issue=9)
     put(tmp_path, itc(EARLY, (-3, 1), created=-1), issue=5)
-    put(tmp_path, itc(OLDER, (0.1, 2)), issue=1)
+    put(tmp_path, itc(OLDER, (0.15, 2)), issue=1)
     assert outcome(analysed(tmp_path)) == ([BY_FILE], set(), [])
     assert with_folder(tmp_path).folders.notes[0].startswith("2 of the 3 ephemerides")
+
+
+LATE = object_meeting(FLIGHT, 500, 150, 1.0, (0.2, 0, 0.1))
+
+
+@pytest.mark.parametrize(
+    ("newest", "hours", "older", "liftoffs_s"),
+    [
+        (EARLY, (-1, 0.15), LATE, [50, 150]),
+        (LATE, (0.15, 2), EARLY, [50, 150]),
+        (EARLY, (-1, 0.15), OLDER, [50]),
+    ],
+    ids=["ends within the span", "starts within it", "displaces the older meeting"],
+)
+def test_an_older_file_serves_only_where_the_newest_has_nothing(
+    tmp_path, newest, hours, older, liftoffs_s
+):
+    """The seam is at 540 s. EARLY meets the flight at 350 s, OLDER at 450 s and LATE at 650 s."""
+    put(tmp_path, itc(older, (-4, 2)), issue=1)
+    put(tmp_path, itc(newest, hours), issue=2)
+    rows = [(each, "operator ephemeris") for each in liftoffs_s]
+    assert outcome(analysed(tmp_path)) == (rows, set(), [])
+    errors = Uncertainty().for_catalog(with_folder(tmp_path), OPEN)
+    starts_h = np.array([hours[0], -4] if newest is EARLY else [-4, hours[0]])
+    variances = 1e-2 * (1 + np.array([300, 900]) / HOUR - starts_h)
+    np.testing.assert_allclose(errors.covariance_rtn(0, [300, 900])[:, 1, 1], variances, 1e-5)
+
+
+def test_each_object_has_its_own_covariance_in_any_order(tmp_path):
+    starts_h = {40001: -3, 50000: -2, 50001: -1}
+    for number, start_h in starts_h.items():
+        put(tmp_path, itc(EARLY, (start_h, 1)), number)
+    errors = Uncertainty().for_catalog(with_folder(tmp_path), OPEN)
+    indices, time_s = np.array([3, 0, 1, 2, 0, 3]), np.array([0, 0, 0, 0, HOUR / 2, 9 * HOUR])
+    assert errors.from_ephemeris(indices, time_s).tolist() == [1, 1, 0, 1, 1, 0]
+    variances = errors.covariance_rtn(indices, time_s)[[0, 1, 3, 4], 1, 1]
+    np.testing.assert_allclose(variances, [0.02, 0.04, 0.03, 0.045], 1e-5)
+
+
+def test_a_screening_lists_a_damaged_file_for_which_an_older_one_serves(tmp_path):
+    put(tmp_path, itc(OLDER, (-4, 2)), issue=1)
+    path = put(tmp_path, cut_at(-1), issue=2)
+    found = lc.screen(with_folder(tmp_path), [40002], OPEN, 600, 5000)
+    assert [entry.reason.partition(":")[0] for entry in found.unscreened] == [path.name]
 
 
 @pytest.mark.parametrize(
