@@ -6,8 +6,11 @@ import numpy as np
 
 from launchcola.catalog.health.assessment import Health, absence_findings, assess_health
 from launchcola.catalog.model import Catalog
-from launchcola.catalog.unscreened import name_list
+from launchcola.catalog.unscreened import Unscreened, name_list
 from launchcola.earth.time import Epoch
+from launchcola.ephemeris.checks.accuracy import step_errors_km, two_figures
+from launchcola.ephemeris.model import Ephemeris
+from launchcola.findings.codes import Level
 from launchcola.findings.grading import graded
 from launchcola.findings.model import Finding, finding
 from launchcola.launch.analysis import Analysis
@@ -19,6 +22,9 @@ from launchcola.risk.rules.model import EXEMPT, Assignment, Rules
 # In a fresh whole catalogue SGP4 fails on a few objects in a thousand, which have decayed.
 _USUAL_FAILURES = 0.05
 _MOST_NAMED = 12
+# Up to this step an orbit's cubics are right to metres, and thousands of tables need no test.
+_FINE_STEP_S = 120.0
+_COARSE_CAUTION_SHARE = 0.1
 # The census's words for what `crew_findings` says with more care.
 _NO_STATION = "The catalogue lacks the space station"
 
@@ -45,6 +51,7 @@ def catalog_findings(
     yield from health.findings
     yield from crew_findings(analysis, catalog, rules, assignment, end, health.too_old)
     yield from _unscreened_findings(analysis, catalog)
+    yield from _coarse_findings(catalog, analysis.window, end, rules, assignment)
     yield from absence_findings(analysis.without_elements, catalog, health)
     yield from graded(catalog.warnings)
     yield from graded(text for text in assignment.warnings if not text.startswith(_NO_STATION))
@@ -65,3 +72,38 @@ def _unscreened_findings(analysis: Analysis, catalog: Catalog) -> Iterator[Findi
             f"{count:,} of the {len(catalog):,} objects cannot be propagated over the whole span. "
             "Unless they have decayed, get newer elements for them.",
         )
+
+
+def _coarse_findings(
+    catalog: Catalog, window: Window, end: Epoch, rules: Rules, assignment: Assignment
+) -> Iterator[Finding]:
+    """Yield a finding of objects' tables that lack so many rows in the span that they mislead."""
+    coarse: list[tuple[float, float, Unscreened]] = []
+    for index in np.flatnonzero(catalog.follows_ephemeris & (assignment.rule_of != EXEMPT)):
+        entry = Unscreened(int(catalog.object_ids[index]), "", catalog.names[index])
+        crewed = bool(assignment.census and assignment.census.inhabitable[index])
+        last = max(end, window.close + crewed * (rules.gap_until_s or 0.0))
+        error_km = _interpolation_error_km(catalog.ephemerides[entry.object_id], window.open, last)
+        share = error_km / min(assignment.rules[assignment.rule_of[index]].keep_out.semi_axes_km)
+        coarse += [(share, error_km, entry)] * (share > _COARSE_CAUTION_SHARE)
+    if coarse:
+        coarse.sort(key=lambda each: -each[0])
+        share, error_km, _ = coarse[0]
+        yield finding(
+            "steps-coarse",
+            "Given by an ephemeris with rows missing or too far apart in the span: "
+            f"{name_list((entry for *_, entry in coarse), _MOST_NAMED)}. Between its rows the "
+            f"first may be off by about {two_figures(error_km)} km. Get a whole file.",
+            Level.BLOCKING if share > 1 else Level.CAUTION,
+        )
+
+
+def _interpolation_error_km(table: Ephemeris, start: Epoch, end: Epoch) -> float:
+    """Return the largest estimated error of a table's long steps that reach into a span."""
+    start_s, end_s = (when - (table.epoch or start) for when in (start, end))
+    errors_km = [0.0]
+    for segment in table.segments:
+        before, after = segment.time_s[:-1], segment.time_s[1:]
+        if (steps := (after - before > _FINE_STEP_S) & (after > start_s) & (before < end_s)).any():
+            errors_km.append(float(step_errors_km(segment, table.frame)[steps].max()))
+    return max(errors_km)

@@ -115,6 +115,20 @@ def test_a_file_that_ends_within_the_span_is_screened_so_far_and_blocks(tmp_path
     assert (rows, unscreened) == ([BY_FILE], [40001]) and "ephemeris-incomplete" in codes
 
 
+@pytest.mark.parametrize(("hours", "codes"), [((-0.4, 1), {"steps-coarse"}), ((-2, -0.2), set())])
+def test_rows_missing_from_the_span_block_whether_given_alone_or_in_a_folder(
+    tmp_path, hours, codes
+):
+    lines, (first, last) = GOOD.split("\n"), (4 + 4 * round(60 * (each + 3)) for each in hours)
+    path = put(tmp_path, "\n".join(lines[:first] + lines[last:]))
+    alone = lc.read_catalog(tmp_path / "sets.txt", ephemerides={40001: path})
+    for catalog in (alone, with_folder(tmp_path)):
+        found = lc.find_blackouts(BODY, catalog, WINDOW, RULES).findings
+        assert {each.code for each in found if each.level == "blocking"} - {
+            "flight-incomplete"
+        } == codes
+
+
 def test_a_file_for_other_days_leaves_the_elements_or_else_nothing(tmp_path):
     put(tmp_path, itc(EARLY, (-9, -7)))
     assert outcome(analysed(tmp_path)) == ([BY_ELEMENTS], {"ephemeris-unused"}, [])
