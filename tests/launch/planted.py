@@ -181,8 +181,10 @@ def _collision_rate(body, meeting, sigmas_km, closest_s, radius_km):
         met_s = np.linspace(closest_s, end_s, 50)
         ours, theirs, _ = pair_at(None, met_s)
         range_km = np.linalg.norm(ours.position_km - theirs.position_km, axis=1)
-        ends_s.append(met_s[[np.append(np.diff(range_km) < 0, True).argmax()]])
-    spans = Spans(np.zeros(1, int), *ends_s)
+        ends_s.append(met_s[np.append(np.diff(range_km) < 0, True).argmax()])
+    # A step is flown in free fall, so they are kept short enough to follow thrust.
+    edges_s = np.linspace(*ends_s, 301)
+    spans = Spans(np.zeros(300, int), edges_s[:-1], edges_s[1:])
     return np.exp(integrate_collision_rate(pair_at, spans, np.array([radius_km])).log_pc[0])
 
 
