@@ -3,7 +3,8 @@
     python benchmarks/planted_meetings.py [BY_DISTANCE [BY_PROBABILITY]]
 
 The scenes are synthetic, and use seeds that the tests do not. In one of four, the body is a
-payload in a cloud.
+payload in a cloud. Those by probability are just over their limit by the method that the engine
+must take: 2-D where the errors are straight, and otherwise the 3-D collision rate.
 """
 
 import sys

@@ -26,6 +26,8 @@ from launchcola.verify.sweep import dot
 _BEYOND_S = 120.0
 # The integral takes its covariances within so long of the likeliest time.
 _TIMED_TO_S = 0.1
+# A table's rounding can seem to be this much thrust.
+_COASTING_KM_S2 = 1e-3
 _INSET_S = 1e-7
 _RATE_STEP_S = 0.25
 _SQUARE_KM = 0.01
@@ -52,7 +54,11 @@ class CollisionRates:
         assert flight.covariance
         self._covariance = flight.covariance
         flown = merge(zip(flight.start_s.tolist(), flight.end_s.tolist(), strict=True))
-        cuts_s = np.unique(flight.end_s[flight.closes])
+        powered = flight.thrust_km_s2 > _COASTING_KM_S2
+        burns = merge(
+            zip(flight.start_s[powered].tolist(), flight.end_s[powered].tolist(), strict=True)
+        )
+        cuts_s = np.union1d(flight.end_s[flight.closes], np.ravel(burns))
         self._stretches_s = np.array(
             [
                 piece
@@ -62,6 +68,14 @@ class CollisionRates:
                 )
             ]
         ).reshape(-1, 2)
+        self._thrust_km_s2 = np.array(
+            [
+                flight.thrust_km_s2[
+                    powered & (flight.start_s < end_s) & (flight.end_s > start_s)
+                ].max(initial=0)
+                for start_s, end_s in self._stretches_s
+            ]
+        )
         self.has_covariance = bool(len(self._stretches_s))
         self._table_ends_s = np.ravel(flown)[int(flight.separates) :]
 
@@ -157,7 +171,7 @@ class CollisionRates:
         k, stretch = expand_ranges(self._stretch(start_s), self._stretch(end_s) + 1)
         met_s = np.column_stack([start_s, end_s])[k].clip(*self._stretches_s[stretch].T[..., None])
         real = np.diff(met_s)[:, 0] > 2 * _INSET_S
-        k, met_s = k[real], met_s[real]
+        k, met_s, thrust_km_s2 = k[real], met_s[real], self._thrust_km_s2[stretch[real]]
         cut, sets = np.isin(met_s, self._table_ends_s), self._geometry.propagator
         ending = np.flatnonzero((sets.tabulated | sets.limited)[own.object_index[k]])
         index = own.object_index[k[ending]]
@@ -165,7 +179,7 @@ class CollisionRates:
             past_s = met_s[ending, end] + liftoff_s[k[ending]] + way
             cut[ending, end] |= np.isnan(sets.states(index, past_s)[0][:, 0])
             cut[ending, end] |= (past_s < sets.since_s[index]) | (past_s > sets.until_s[index])
-        return Spans(k, *_inset(met_s).T, *(_BEYOND_S * beyond * cut).T)
+        return Spans(k, *_inset(met_s).T, *(_BEYOND_S * beyond * cut).T, thrust_km_s2)
 
     def _pair(self, index: Ints, met_s: Floats, liftoff_s: Floats) -> Pair:
         flight, sets, time_s = self._geometry.flight, self._geometry.propagator, met_s + liftoff_s

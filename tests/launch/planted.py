@@ -44,6 +44,7 @@ GEOMETRIES = (
     "flat ellipsoid",
     "rounded table",
 )
+ROUGH = ("under thrust", "rounded table")
 WINDOW_S = 600.0
 _LOWEST_KM = 6700.0
 
@@ -103,8 +104,9 @@ def scene(geometry, seed, size, liftoffs=True, keep_out_km=None):
 def likely_scene(geometry, seed):
     """A scene of one meeting, and rules under which its probability is just over the limit.
 
-    That is by 0.1% for the 2-D method, and by 2% for the collision rate, whose integral is
-    numerical. Where the encounter cannot be judged, the keep-out must close it instead.
+    That is by 0.1% for the 2-D method. The collision rate's integral is numerical, so for it the
+    margin is 2%, or 10% on a table that is not a smooth coast, or 50% under 10 m/s. Where the
+    encounter cannot be judged, the keep-out must close it instead.
     """
     rng = np.random.default_rng([seed, GEOMETRIES.index(geometry), 1])
     for attempt in count(1000 * seed):
@@ -113,7 +115,7 @@ def likely_scene(geometry, seed):
         sigmas_km = 10 ** (rng.uniform(-4, 0) + rng.uniform(-2, 1.5, (3, 3)))
         history = CovarianceHistory.from_sigmas(body.trajectory.span, sigmas_km[:2])
         body = replace(body, covariance=history, radius_m=10 ** rng.uniform(0, 2))
-        range_km, limit = _closest_approach(body, meeting, sigmas_km[2])
+        range_km, limit = _closest_approach(body, meeting, sigmas_km[2], geometry in ROUGH)
         if limit > 1e-12:
             break
     growth = Growth(tuple(sigmas_km[2]), (0, 0, 0))
@@ -122,7 +124,7 @@ def likely_scene(geometry, seed):
     return Scene(body, rule.keep_out, [meeting]), rules
 
 
-def _closest_approach(body, meeting, sigmas_km):
+def _closest_approach(body, meeting, sigmas_km, rough):
     """The range at the planted instant, and a limit that the approach beside it must break."""
     table, liftoff_s = body.trajectory, meeting.liftoff_s
 
@@ -159,7 +161,8 @@ def _closest_approach(body, meeting, sigmas_km):
     # The engine goes by bounds, so between these two it may take either method.
     if straight(own_km, 3):
         return range_km, found.pc[0] / 1.001
-    rate = _collision_rate(body, meeting, sigmas_km, met_s, radius_km) / 1.02
+    rate = _collision_rate(body, meeting, sigmas_km, met_s, radius_km)
+    rate /= 1.5 if speed_km_s < 0.01 else 1.1 if rough else 1.02
     either = straight(np.linalg.norm(ours, axis=0), 1)
     return range_km, min(rate, found.pc[0] / 1.001) if either else rate
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from launchcola.launch.body import Body
-from launchcola.launch.probability import height_filter
+from launchcola.launch.probability import ceilings
 from launchcola.launch.window import Window
 from launchcola.numerics.intervals import Interval
 from launchcola.risk.probability.covariance import CovarianceHistory
@@ -31,7 +31,7 @@ def solve(flight, in_track_km, limit, *meeting):
 def by_the_plane_alone(monkeypatch, *scene):
     """What an engine gives that takes every pass as straight."""
     with monkeypatch.context() as patch:
-        patch.setattr(height_filter, "is_straight", lambda _, radius_km, *more: radius_km > 0)
+        patch.setattr(ceilings, "is_straight", lambda _, radius_km, *more: radius_km > 0)
         return solve(*scene)
 
 

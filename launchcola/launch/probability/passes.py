@@ -9,17 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from launchcola.earth.frames import orbit_axes
-from launchcola.ephemeris.geometry import ground_velocity, lengths
+from launchcola.ephemeris.geometry import ground_velocity
 from launchcola.launch.cells.approach import approaches_at, states_at
 from launchcola.launch.cells.boxes import ROUNDING_S
 from launchcola.launch.cells.cell import STATE_COLUMNS, Cells
 from launchcola.launch.flight import Flight
 from launchcola.launch.probability.jumps import Jumps
 from launchcola.launch.probability.search import SQUARE_KM
-from launchcola.launch.probability.stretches import Stretches, find_stretches
+from launchcola.launch.probability.stretches import find_stretches, leg_thrusts
 from launchcola.launch.stages.solver import Regions
 from launchcola.numerics.arrays import Floats, Ints, Mask
-from launchcola.numerics.columns import dots
 from launchcola.risk.probability.collision import collision_probability
 from launchcola.risk.probability.collision_rate import (
     Pair,
@@ -80,9 +79,7 @@ class Passes:
         The hard body grows by any jump in SGP4, and the miss shrinks by a steered flight's error.
         """
         tracks_km, legs_km = self._errors_km[:, pass_index]
-        found = RateIntegral._make(
-            _in_blocks(lambda *own: self._rate(*own)[0], pass_index, liftoff_s, tracks_km)
-        )
+        found = RateIntegral._make(_in_blocks(self._rate, pass_index, liftoff_s, tracks_km))
         with np.errstate(all="ignore"):
             nearer = np.fmin(legs_km / found.minor_sigma_km, found.miss_sigmas)
         found.log_pc[:] += nearer * (found.miss_sigmas - nearer / 2)
@@ -97,6 +94,10 @@ class Passes:
         np.maximum.at(errors_km[1], parts.region, cells.legs.error_km[cells.leg[parts.cell]])
         return errors_km
 
+    @cached_property
+    def _thrusts(self) -> Floats:
+        return leg_thrusts(self.cells, self.flight.frame)
+
     def _block(self, pass_index: Ints, liftoff_s: Floats) -> Floats:
         table, straight = (
             np.empty((len(PassProbability._fields), len(pass_index))),
@@ -108,31 +109,23 @@ class Passes:
         return table
 
     def _along_orbits(self, pass_index: Ints, liftoff_s: Floats) -> PassProbability:
-        found, stretches = self._rate(pass_index, liftoff_s, 0.0)
-        stretch, end = np.nonzero(stretches.cut)
-        query, met_s = stretches.query[stretch], stretches.met_s[stretch, end]
-        cell = stretches.cell_at(stretch, met_s)
-        states = states_at(self.cells, cell, met_s, liftoff_s[query])
-        miss, velocity = states.relative(self.flight.frame)
-        nearing = (1 - 2 * end) * dots(miss, velocity) > SQUARE_KM * lengths(velocity)
+        # The rate runs on past the end of a table, so an approach that is cut off has a value too.
+        found = self._rate(pass_index, liftoff_s, 0.0)
         unjudged = np.isnan(found.log_pc)
-        unjudged[query[nearing & (lengths(miss) <= self.reach_km[cell])]] = True
         log_pc = np.fmax(found.log_pc, NEGLIGIBLE)
         # However many steps it took, a pass that was not cut up finely has one peak.
         approaches = np.where(found.steps > _FEW_STEPS, found.steps, found.steps > 0)
         met_s, sigma_km = np.nan_to_num([found.likeliest_s, found.minor_sigma_km])
         repaired = np.zeros(len(log_pc))
-        log_unjudged = np.where(
-            unjudged, np.nan_to_num(found.log_pc, neginf=NEGLIGIBLE), NEGLIGIBLE
-        )
+        log_unjudged = np.where(unjudged, 0.0, NEGLIGIBLE)
         return PassProbability(
             log_pc, log_pc, met_s, sigma_km, repaired, approaches, unjudged, log_unjudged
         )
 
-    def _rate(
-        self, pass_index: Ints, liftoff_s: Floats, growth_km: Floats | float
-    ) -> tuple[RateIntegral, Stretches]:
-        stretches = find_stretches(self.cells, self.regions, self.jumps, pass_index, liftoff_s)
+    def _rate(self, pass_index: Ints, liftoff_s: Floats, growth_km: Floats | float) -> RateIntegral:
+        stretches = find_stretches(
+            self.cells, self.regions, self.jumps, self._thrusts, pass_index, liftoff_s
+        )
         index = self.regions.object_index[pass_index]
         member = self.cells.legs.member[self.cells.leg[self.regions.cell[pass_index]]]
         radius_km = (self.flight.radius_m[member] + self.objects.radius_m[index]) / 1000
@@ -142,8 +135,13 @@ class Passes:
             cell = stretches.cell_at(stretch, met_s)
             return self._pair(cell, index[query], met_s, liftoff_s[query])
 
-        spans = Spans(stretches.query, *stretches.met_s.T, *(_BEYOND_S * stretches.cut).T)
-        return integrate_collision_rate(pair_at, spans, radius_km + growth_km), stretches
+        spans = Spans(
+            stretches.query,
+            *stretches.met_s.T,
+            *(_BEYOND_S * stretches.cut).T,
+            stretches.thrust_km_s2,
+        )
+        return integrate_collision_rate(pair_at, spans, radius_km + growth_km)
 
     def _pair(self, cell: Ints, index: Ints, met_s: Floats, liftoff_s: Floats) -> Pair:
         """Return both bodies with inertial velocities, and how lift-off moves the flight."""

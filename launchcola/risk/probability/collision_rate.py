@@ -27,6 +27,9 @@ METHOD_3D = "3-D collision rate, with errors that follow the orbits"
 _STRAIGHT_SAG = 0.003
 _LONGEST_STEP_S = 400.0
 _MOST_PIECES = 6
+# A step is flown in free fall. So thrust may change the relative velocity by only this share within
+# one, unless a span would take more steps than this.
+_THRUST_SHARE, _MOST_POWERED_STEPS = 0.02, 300
 # States are taken again, so many times at most, until they are this near to the likeliest time.
 _MOST_MOVES, _NEAR_S = 4, 0.1
 
@@ -58,6 +61,7 @@ class Spans(NamedTuple):
     """Spans of time, each part of one encounter.
 
     A span is integrated for `before_s` and `after_s` beyond its ends too, in free fall.
+    `thrust_km_s2` is the most by which the bodies depart from free fall within it.
     """
 
     encounter: Ints
@@ -65,6 +69,7 @@ class Spans(NamedTuple):
     end_s: Floats
     before_s: Floats | float = 0.0
     after_s: Floats | float = 0.0
+    thrust_km_s2: Floats | float = 0.0
 
 
 def is_straight(
@@ -105,10 +110,12 @@ def integrate_collision_rate(
     owners, done = [span[:0]], [np.empty((len(StepProbability._fields), 0))]
     while len(span):
         time_s = time_s.clip(spans.start_s[span], spans.end_s[span])
-        table = _steps(pair_at(span, time_s), radius_km[spans.encounter[span]], steps_s, time_s)
+        pair = pair_at(span, time_s)
+        table = _steps(pair, radius_km[spans.encounter[span]], steps_s, time_s)
         found = StepProbability._make(table)
         better_s = found.likeliest_s.clip(spans.start_s[span], spans.end_s[span])
-        pieces = np.diff(steps_s)[:, 0] / found.longest_s
+        longest_s = np.fmin(found.longest_s, _powered_step_s(pair, spans, span, steps_s))
+        pieces = np.diff(steps_s)[:, 0] / longest_s
         move = (np.abs(better_s - time_s) > _NEAR_S) & (moves < _MOST_MOVES)
         split = pieces > 1
         move &= ~split
@@ -120,6 +127,19 @@ def integrate_collision_rate(
         moves = np.append(moves[move] + 1, np.zeros_like(parts))
     steps = StepProbability._make(np.hstack(done))
     return _summed(spans.encounter[np.concatenate(owners)], steps, len(radius_km))
+
+
+def _powered_step_s(pair: Pair, spans: Spans, span: Ints, steps_s: Floats) -> Floats:
+    """Return the longest that each step may be for its span's thrust, which acts only within it."""
+    start_s, end_s = spans.start_s[span], spans.end_s[span]
+    within = (steps_s[:, 1] > start_s) & (steps_s[:, 0] < end_s)
+    thrust_km_s2 = np.broadcast_to(spans.thrust_km_s2, len(spans.start_s))[span] * within
+    speed_km_s = np.linalg.norm(pair.first.velocity_km_s - pair.second.velocity_km_s, axis=1)
+    with np.errstate(all="ignore"):
+        step_s = _THRUST_SHARE * speed_km_s / thrust_km_s2
+    return np.asarray(
+        np.maximum(step_s, np.maximum((end_s - start_s) / _MOST_POWERED_STEPS, _NEAR_S))
+    )
 
 
 def _split(span: Ints, steps_s: Floats, pieces: Floats) -> tuple[Ints, Floats]:

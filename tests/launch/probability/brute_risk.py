@@ -20,6 +20,8 @@ FASTEST_KM_S = 16.0
 SIGMAS = 7.0
 # With what the paths climb, this is many times any radial sigma.
 HEIGHT_KM = 30.0
+# A body that is early or late can be hit for this long beyond its table.
+BEYOND_S = 120.0
 CHUNK = 1500
 
 
@@ -53,7 +55,8 @@ def every_encounter(body, catalog, window, rules, liftoff_s):
         fresh = (np.diff([index, place], prepend=-1) != 0).any(axis=0)
         fresh[1:] |= np.diff(minute) > 1
         met_s = (minutes_s[minute] - liftoff_s[place])[:, None] + [-STEP_S / 2, STEP_S / 2]
-        spans = Spans(np.cumsum(fresh) - 1, *met_s.clip(*flight.span).T)
+        beyond_s = BEYOND_S * (met_s != met_s.clip(*flight.span))
+        spans = Spans(np.cumsum(fresh) - 1, *met_s.clip(*flight.span).T, *beyond_s.T)
         pair_at = _pairs(body, sky, errors, index, liftoff_s[place])
         radius_km = (body.radius_m + errors.radius_m[index[fresh]]) / 1000
         rate = integrate_collision_rate(pair_at, spans, radius_km)

@@ -15,6 +15,7 @@ from launchcola.risk.probability.covariance import CovarianceHistory
 from launchcola.risk.probability.object_errors import ErrorModel, Growth
 from launchcola.risk.rules.keepout import Sphere
 from launchcola.risk.rules.model import Rule, Rules
+from tests.launch.planted import likely_scene
 from tests.launch.scenes import (
     OPEN,
     catalog_of,
@@ -119,3 +120,11 @@ def test_probability_reopens_a_slow_encounter():
     (row,) = analyse(elements, sigmas, 0.02, instant, 1e-6, only=False).conjunctions
     assert row.criterion == "both"
     assert not analyse(elements, sigmas, 0.02, instant, 2 * row.max_pc, only=False).blackouts
+
+
+@pytest.mark.parametrize("seed", [10108, 10128])
+def test_a_slow_meeting_under_thrust_is_not_flown_in_free_fall(seed):
+    planted, rules = likely_scene("under thrust", seed)
+    (meeting,) = planted.meetings
+    instant, sky = Window(OPEN + meeting.liftoff_s, 0), catalog_of(meeting.elements)
+    assert find_blackouts(planted.body, sky, instant, rules).blackouts
