@@ -115,7 +115,7 @@ def likely_scene(geometry, seed):
         sigmas_km = 10 ** (rng.uniform(-4, 0) + rng.uniform(-2, 1.5, (3, 3)))
         history = CovarianceHistory.from_sigmas(body.trajectory.span, sigmas_km[:2])
         body = replace(body, covariance=history, radius_m=10 ** rng.uniform(0, 2))
-        range_km, limit = _closest_approach(body, meeting, sigmas_km[2], geometry in ROUGH)
+        range_km, limit = _closest_approach(body, meeting, sigmas_km[2], geometry)
         if limit > 1e-12:
             break
     growth = Growth(tuple(sigmas_km[2]), (0, 0, 0))
@@ -124,7 +124,7 @@ def likely_scene(geometry, seed):
     return Scene(body, rule.keep_out, [meeting]), rules
 
 
-def _closest_approach(body, meeting, sigmas_km, rough):
+def _closest_approach(body, meeting, sigmas_km, geometry):
     """The range at the planted instant, and a limit that the approach beside it must break."""
     table, liftoff_s = body.trajectory, meeting.liftoff_s
 
@@ -161,8 +161,11 @@ def _closest_approach(body, meeting, sigmas_km, rough):
     # The engine goes by bounds, so between these two it may take either method.
     if straight(own_km, 3):
         return range_km, found.pc[0] / 1.001
+    if geometry == "rounded table" and speed_km_s < 0.1:
+        # Rounding is then much of the relative velocity, and there is no one right value.
+        return range_km, 0.0
     rate = _collision_rate(body, meeting, sigmas_km, met_s, radius_km)
-    rate /= 1.5 if speed_km_s < 0.01 else 1.1 if rough else 1.02
+    rate /= 1.5 if speed_km_s < 0.01 else 1.1 if geometry in ROUGH else 1.02
     either = straight(np.linalg.norm(ours, axis=0), 1)
     return range_km, min(rate, found.pc[0] / 1.001) if either else rate
 

@@ -30,6 +30,9 @@ _ERRORS, _BULGE_SHARE = 3.0, 0.1
 # A jump is found to within the first of these, and a peak the second.
 _JUMP_S, _SAME_S = 1e-4, 1e-7
 _MOST_ROUNDS = 40
+# A pass gets so many samples, and one more a second. One that asks for more is noise, as on a
+# coarsely rounded table.
+_MOST_SAMPLES = 400
 
 
 class Profiles(NamedTuple):
@@ -49,8 +52,13 @@ def trace_profiles(passes: Passes, floor: float) -> Profiles:
     """Return samples of every pass, which hold each peak over `floor` and give its whole shape."""
     log_least = np.log(encounter_floor(passes.flight, floor))
     profiles, finished = _first_samples(passes), []
+    allowed = _MOST_SAMPLES + passes.regions.end_s - passes.regions.start_s
     for _ in range(_MOST_ROUNDS):
         pass_index, liftoff_s = _samples_wanted(profiles, log_least, np.log(floor))
+        counts = np.bincount(np.append(profiles.pass_index, pass_index), minlength=len(allowed))
+        pass_index, liftoff_s = (
+            a[(counts <= allowed)[pass_index]] for a in (pass_index, liftoff_s)
+        )
         if not len(pass_index):
             break
         going = np.isin(profiles.pass_index, pass_index)

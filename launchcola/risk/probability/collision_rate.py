@@ -29,7 +29,7 @@ _LONGEST_STEP_S = 400.0
 _MOST_PIECES = 6
 # A step is flown in free fall. So thrust may change the relative velocity by only this share within
 # one, unless a span would take more steps than this.
-_THRUST_SHARE, _MOST_POWERED_STEPS = 0.02, 300
+_THRUST_SHARE, _MOST_POWERED_STEPS = 0.02, 100
 # States are taken again, so many times at most, until they are this near to the likeliest time.
 _MOST_MOVES, _NEAR_S = 4, 0.1
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from launchcola.earth.frames import Frame, rotate, rotation
+from launchcola.earth.geodesy import to_geodetic
 from launchcola.numerics.columns import dots
 from launchcola.orbits.propagator import Propagator
 from launchcola.risk.probability.collision_rate import Pair, Spans, integrate_collision_rate
@@ -42,8 +43,9 @@ def every_encounter(body, catalog, window, rules, liftoff_s):
     ruled = np.flatnonzero(rules.assign(catalog).rule_of != EXEMPT)
     errors = rules.uncertainty.for_catalog(catalog, window.open)
     sky, flight = Propagator(catalog, window.open), body.trajectory
-    minutes_s = np.arange(flight.span[0], window.duration_s + flight.span[1] + STEP_S, STEP_S)
-    minutes = [_minute(body, window.open, liftoff_s, time_s) for time_s in minutes_s]
+    span = _above_floor(flight, rules.floor_km)
+    minutes_s = np.arange(span[0], window.duration_s + span[1] + STEP_S, STEP_S)
+    minutes = [_minute(body, span, window.open, liftoff_s, time_s) for time_s in minutes_s]
     sigma_km, found = errors.largest_sigma_km((minutes_s[0], minutes_s[-1])), []
     for indices in np.array_split(ruled[np.argsort(sigma_km[ruled])], len(ruled) // CHUNK + 1):
         states = np.array(sky.grid_states(indices, minutes_s))
@@ -55,8 +57,8 @@ def every_encounter(body, catalog, window, rules, liftoff_s):
         fresh = (np.diff([index, place], prepend=-1) != 0).any(axis=0)
         fresh[1:] |= np.diff(minute) > 1
         met_s = (minutes_s[minute] - liftoff_s[place])[:, None] + [-STEP_S / 2, STEP_S / 2]
-        beyond_s = BEYOND_S * (met_s != met_s.clip(*flight.span))
-        spans = Spans(np.cumsum(fresh) - 1, *met_s.clip(*flight.span).T, *beyond_s.T)
+        beyond_s = BEYOND_S * (met_s != met_s.clip(*span))
+        spans = Spans(np.cumsum(fresh) - 1, *met_s.clip(*span).T, *beyond_s.T)
         pair_at = _pairs(body, sky, errors, index, liftoff_s[place])
         radius_km = (body.radius_m + errors.radius_m[index[fresh]]) / 1000
         rate = integrate_collision_rate(pair_at, spans, radius_km)
@@ -70,6 +72,13 @@ def curve_errors(risk, liftoff_s, true_pc):
     start_s, end_s = np.reshape(risk.unjudged, (-1, 2)).T[..., None]
     telling = (true_pc > 1e-8) & ~((liftoff_s >= start_s) & (liftoff_s <= end_s)).any(axis=0)
     return np.interp(liftoff_s, risk.liftoff_s, risk.cumulative_pc)[telling] / true_pc[telling] - 1
+
+
+def _above_floor(flight, floor_km):
+    """The METs of a flight that climbs through the rules' floor once, and stays above it."""
+    met_s = np.arange(*flight.span)
+    above = to_geodetic(flight.states(met_s)[0])[2] >= (floor_km or -np.inf)
+    return met_s[above.argmax()], flight.span[1]
 
 
 def _in_teme(flight, epoch, met_s, liftoff_s):
@@ -96,9 +105,9 @@ def _pairs(body, sky, errors, indices, liftoffs_s):
     return pair_at
 
 
-def _minute(body, epoch, liftoff_s, time_s):
+def _minute(body, span, epoch, liftoff_s, time_s):
     """The lift-offs that have the body flying within half a step of a time; its state and sigma."""
-    met_s = (time_s - liftoff_s).clip(*body.trajectory.span)
+    met_s = (time_s - liftoff_s).clip(*span)
     place = np.flatnonzero(np.abs(time_s - liftoff_s - met_s) < STEP_S / 2)
     states = _in_teme(body.trajectory, epoch, met_s[place], liftoff_s[place])
     states[0] += states[1] * (time_s - liftoff_s - met_s)[place, None]
