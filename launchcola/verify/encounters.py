@@ -74,7 +74,7 @@ def _may_be_level(geometry: RelativeGeometry, pairs: ChordPairs, sigmas: Floats)
     flight, leg, index = geometry.flight, pairs.leg, pairs.object_index
     assert flight.covariance
     legs_s = np.clip([flight.start_s, flight.end_s], *flight.covariance.span)
-    _, radial_km, largest_km = flight.covariance.sigma_bounds_km(*legs_s)
+    _, radial_km, _, largest_km = flight.covariance.sigma_bounds_km(*legs_s)
     chords = flight.first_km, flight.last_km, flight.end_s - flight.start_s, flight.thrust_km_s2
     most = sigmas.max(initial=0)
     ours = _heights_km(*chords, flight.frame.spin_rad_s, most * radial_km, most * largest_km)[
