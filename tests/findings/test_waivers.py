@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -143,3 +144,16 @@ def test_the_example_missions_are_go_even_when_strict(name):
     for found in lc.run_mission(replace(mission, catalog=few)):
         when = found.analysis.window.open + lc.recommend(found, 0).widest_s
         assert lc.decide(found, when, strict=True)
+
+
+def test_a_waiver_of_a_finding_in_its_released_words_holds():
+    write_sky(Path("sky.csv"), epoch="2025-05-20T00:00:00")
+    Path("mission.toml").write_text(MISSION, encoding="utf-8")
+    (now,) = lc.run_mission(lc.read_mission("mission.toml"))
+    (stale,) = (each for each in now.analysis.findings if each.code == "catalog-stale")
+    released = "Errors in low orbit reach kilometres in 3 days and tens of kilometres in a week."
+    text = re.sub(r"Errors in low orbit[^.]*\.", released, stale.text)
+    assert text != stale.text
+    waived = replace(now.analysis, findings=(replace(stale, text=text, waiver="Seen"),))
+    found = with_earlier_waivers(now, [replace(now, analysis=waived)]).analysis.findings
+    assert [each.code for each in found if each.waiver] == ["catalog-stale"]

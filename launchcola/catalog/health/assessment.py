@@ -195,7 +195,8 @@ def _staleness(
         harm = (
             f"Past {limits.blocking_days:.1f} days their errors are too large for the keep-out"
             if too_old
-            else "Errors in low orbit reach kilometres in 3 days and tens of kilometres in a week"
+            else "Errors in low orbit reach kilometres in 3 days, and tens or hundreds of "
+            "kilometres for satellites that manoeuvre"
         )
         age, remedy = f"are {median:,.1f} days old or more by then", "Use fresh elements nearer the"
         if np.median(at_start + at_end) < 0:

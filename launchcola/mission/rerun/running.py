@@ -26,6 +26,16 @@ from launchcola.workers import Progress
 
 # Only figures that move with the window: ages, distances, dates and counts of a whole.
 _FIGURES = re.compile(r"(?<![\d(])\d[\d,.:TZ-]*")
+# Stored findings may have the first of these words for the second, and their waivers must hold.
+_REWORDED = {
+    " and tens of kilometres in a week": (
+        ", and tens or hundreds of kilometres for satellites that manoeuvre"
+    ),
+    "that the 2-D probability cannot": "that probability cannot",
+    "slow, cut off by a table's end or without a usable": (
+        "cut off by a table's end, or have no usable"
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -140,5 +150,8 @@ def _is_a_slip(result: Result, old: Result) -> bool:
 
 
 def _same_finding(now: Finding, then: Finding, slip: bool) -> bool:
-    texts = {_FIGURES.sub("#", each.text) if slip else each.text for each in (now, then)}
+    stored = then.text
+    for old, new in _REWORDED.items():
+        stored = stored.replace(old, new)
+    texts = {_FIGURES.sub("#", text) if slip else text for text in (now.text, stored)}
     return (now.code, now.level) == (then.code, then.level) and len(texts) == 1
