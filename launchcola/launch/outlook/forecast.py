@@ -13,8 +13,8 @@ from launchcola.risk.calibration.behaviour import crowd_sizes
 from launchcola.risk.calibration.distribution import REMAINDER, ErrorSizes
 from launchcola.risk.probability.object_errors import CatalogUncertainty, ErrorModel
 
-# The median age, at lift-off, of the sets of a catalogue that is taken on launch day.
-_FRESH_DAYS = 0.6
+# The median age of a catalogue's sets when it is taken, as it was on ten days of CelesTrak's.
+_FRESH_DAYS = 0.7
 # Two sets of an object share the ratio of their ages, to this power, of the older one's variance.
 _SHARED_POWER = 4
 # A smaller share of drag undone is the weather of the days that were fitted, not a thruster's work.
@@ -62,7 +62,8 @@ class Forecast:
         # A set that is older than the rest is of an object seldom tracked, and will be so again.
         usual_days = self._errors.ages_days(every, 0.0)
         np.minimum(usual_days, basis.median_days, out=usual_days, where=~catalog.follows_ephemeris)
-        self._renewal_days = usual_days * (1 - _FRESH_DAYS / np.hypot(_FRESH_DAYS, usual_days))
+        # Launch day's sets will be fresh, or as old as these if that is less: a smooth minimum.
+        self._renewal_days = usual_days * (1 - (1 + (usual_days / _FRESH_DAYS) ** 4) ** -0.25)
         objects = catalog.objects.copy()
         undone = self._errors.drag_undone * (self._errors.drag_undone > _LEAST_UNDONE)
         objects["bstar"] *= 1 - undone * (1 - self._age_ratio(every, 0.0) ** 2)
