@@ -179,7 +179,8 @@ class CollisionRates:
             past_s = met_s[ending, end] + liftoff_s[k[ending]] + way
             cut[ending, end] |= np.isnan(sets.states(index, past_s)[0][:, 0])
             cut[ending, end] |= (past_s < sets.since_s[index]) | (past_s > sets.until_s[index])
-        return Spans(k, *_inset(met_s).T, *(_BEYOND_S * beyond * cut).T, thrust_km_s2)
+        (start_s, end_s), (before_s, after_s) = _inset(met_s).T, _BEYOND_S * beyond * cut.T
+        return Spans(k, start_s, end_s, before_s, after_s, thrust_km_s2)
 
     def _pair(self, index: Ints, met_s: Floats, liftoff_s: Floats) -> Pair:
         flight, sets, time_s = self._geometry.flight, self._geometry.propagator, met_s + liftoff_s

@@ -135,12 +135,8 @@ class Passes:
             cell = stretches.cell_at(stretch, met_s)
             return self._pair(cell, index[query], met_s, liftoff_s[query])
 
-        spans = Spans(
-            stretches.query,
-            *stretches.met_s.T,
-            *(_BEYOND_S * stretches.cut).T,
-            stretches.thrust_km_s2,
-        )
+        (start_s, end_s), (before_s, after_s) = stretches.met_s.T, _BEYOND_S * stretches.cut.T
+        spans = Spans(stretches.query, start_s, end_s, before_s, after_s, stretches.thrust_km_s2)
         return integrate_collision_rate(pair_at, spans, radius_km + growth_km)
 
     def _pair(self, cell: Ints, index: Ints, met_s: Floats, liftoff_s: Floats) -> Pair:

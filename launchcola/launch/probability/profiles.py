@@ -56,9 +56,8 @@ def trace_profiles(passes: Passes, floor: float) -> Profiles:
     for _ in range(_MOST_ROUNDS):
         pass_index, liftoff_s = _samples_wanted(profiles, log_least, np.log(floor))
         counts = np.bincount(np.append(profiles.pass_index, pass_index), minlength=len(allowed))
-        pass_index, liftoff_s = (
-            a[(counts <= allowed)[pass_index]] for a in (pass_index, liftoff_s)
-        )
+        due = (counts <= allowed)[pass_index]
+        pass_index, liftoff_s = pass_index[due], liftoff_s[due]
         if not len(pass_index):
             break
         going = np.isin(profiles.pass_index, pass_index)
