@@ -184,13 +184,13 @@ def _cause_lines(
             return object_label(cause.object_id, cause.name)
         return f"{cause.name} ({counted(cause.objects, 'object')})" if cause.objects else ""
 
-    def figures(cause: Cause, first: bool) -> str:
+    def figures(cause: Cause) -> str:
         if cause.kind == "no trajectory" or not cleared:
             return f" {percent(cause.closed_share, up=True)}" * (not instantaneous)
         if instantaneous:
             return " (open without it)" * bool(cause.open_without)
         closes, opens = percent(cause.closed_share, up=True), percent(cause.open_without, up=False)
-        return f" {closes} ({opens}{' open without it' * first})"
+        return f" {closes}" + f" ({opens} open without it)" * (opens != "0%")
 
     groups = {
         f"Closed by {heading}": [each for each in causes if each.kind == kind]
@@ -205,10 +205,7 @@ def _cause_lines(
     groups["Closed also by" if rules else "Closed by"] = others
     for heading, own in groups.items():
         shown = own if own is others or own is rules else own[:_MOST_NAMED]
-        items = [
-            (label(each) or _SETTINGS[each.kind]) + figures(each, not place)
-            for place, each in enumerate(shown)
-        ]
+        items = [(label(each) or _SETTINGS[each.kind]) + figures(each) for each in shown]
         total = sum(each.objects for each in rules) if own and own[0].kind == "object" else 0
         items += [f"{total - len(shown):,} more"] * (total > len(shown))
         if items:
@@ -252,7 +249,9 @@ def _probability_lines(advice: ByProbability, result: Result, times: _Times) -> 
         )
         yield (
             f"With ASSUMED errors at MET {end} (a tenth at lift-off){where}: {results}. "
-            "This clears nothing."
+            + "Larger errors dilute the probability. "
+            * (assumed[-1].open_share > assumed[0].open_share)
+            + "This clears nothing."
         )
 
 

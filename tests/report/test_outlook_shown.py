@@ -87,7 +87,7 @@ def test_check_gives_the_targets_own_miss(cli, tmp_path):
     found = made_up.missed_at_target()
     folder = stored(tmp_path / "r", found)
     out = cli("check", folder, "2026-03-01T14:00:51Z")[1]
-    assert "21.000 km at MET 900.5 s (5 km sphere) is its miss for this lift-off" in out
+    assert "21.000 km at MET 900.5 s (5 km sphere) for this lift-off" in out
     assert "21.000" not in cli("check", folder, "2026-03-01T14:00:52Z")[1]
 
 

@@ -85,7 +85,8 @@ def _coarse_findings(
         last = max(end, window.close + crewed * (rules.gap_until_s or 0.0))
         error_km = _interpolation_error_km(catalog.ephemerides[entry.object_id], window.open, last)
         share = error_km / min(assignment.rules[assignment.rule_of[index]].keep_out.semi_axes_km)
-        coarse += [(share, error_km, entry)] * (share > _COARSE_CAUTION_SHARE)
+        if not share <= _COARSE_CAUTION_SHARE:
+            coarse.append((share, error_km, entry))
     if coarse:
         coarse.sort(key=lambda each: -each[0])
         share, error_km, _ = coarse[0]

@@ -17,7 +17,7 @@ from launchcola.risk.rules.model import Rules
 _BANDS = 40
 _DECIMALS = 3
 NO_OUTLOOK = (
-    "There is no chance to hold: where probability decides, a closure depends on launch day's "
+    "There is no chance to hold: where probability decides, a blackout depends on launch day's "
     "covariance, which cannot be forecast."
 )
 
@@ -87,12 +87,14 @@ def _notes(analysis: Analysis, inputs: OutlookInputs, rules: Rules) -> Iterator[
         f"one{age}. It is a forecast from the errors of element sets, and knows nothing of new "
         "objects or of a change of trajectory."
     )
+    if not rules.error_model.measured.classes:
+        yield "Its errors are not measured ones, and leave manoeuvres out, so it reads too high."
     if analysis.unscreened:
         yield "Unscreened objects are left out of it where they cannot be propagated."
     if rules.uses_probability:
         yield "It is by distance alone, as no body has a covariance."
     if rules.gap_until_s:
         yield (
-            "The COLA gap's closures slide with their objects' errors. Those beyond the window, "
+            "The COLA gap's blackouts slide with their objects' errors. Those beyond the window, "
             "and a station's reboost, are left out."
         )

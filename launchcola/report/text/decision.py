@@ -92,13 +92,13 @@ def numbered_name(cause: Conjunction) -> str:
 
 def _cause_text(cause: Conjunction, liftoff_s: float, clock: Clock) -> str:
     """Return a cause's figures, and which lift-off they belong to."""
-    which = "its miss for this lift-off"
+    which = "for this lift-off"
     if not is_miss_at(cause, liftoff_s):
         closest = clock.utc(clock.nearest(cause.min_range_liftoff_s))
-        which = f"its least miss, for lift-off at {closest}"
+        which = f"is its least miss, for lift-off at {closest}"
     parts = [
         f"{numbered_name(cause)} with {payloads.body_text(cause)}: {cause.min_range_km:.3f} km "
-        f"at MET {cause.min_range_met_s:.1f} s ({cause.rule}) is {which}",
+        f"at MET {cause.min_range_met_s:.1f} s ({cause.rule}) {which}",
         "" if cause.max_pc is None else f"largest probability {probability_text(cause.max_pc)}",
         (cause.note or whose.GAP) * whose.in_gap(cause),
         cause.source and f"source: {cause.source}",
