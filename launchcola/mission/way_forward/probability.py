@@ -52,9 +52,10 @@ def probability_trials(
         given = _assuming(scenario.bodies, bare, sigmas_km) if sigmas_km else scenario.bodies
         window, bodies = window_of(span, analysis.window), shifted(given, span.start_s)
         # A limit that is the alternative to a distance closes nothing that the distance leaves
-        # open. The stations stay, as the rule of a docked ship depends on them.
+        # open. The stations stay, as the rule of a docked ship depends on them. An object's class
+        # of errors depends a little on the rest, so only a rough trial leaves them out.
         catalog = scenario.catalog
-        if not any(rule.pc_only for rule in rules.all_rules):
+        if sigmas_km and not any(rule.pc_only for rule in rules.all_rules):
             around_s = rules.pad_s + rules.shortest_opening_s
             met = _within(analysis.conjunctions, span.start_s - around_s, span.end_s + around_s)
             numbers = [each.object_id for each in met or analysis.conjunctions]
