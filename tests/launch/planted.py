@@ -105,7 +105,7 @@ def likely_scene(geometry, seed):
     """A scene of one meeting, and rules under which its probability is just over the limit.
 
     That is by 0.1% for the 2-D method. The collision rate's integral is numerical, so for it the
-    margin is 2%, or 10% on a table that is not a smooth coast, or 50% under 10 m/s. Where the
+    margin is 2%, or 10% under 10 m/s or on a table that is not a smooth coast. Where the
     encounter cannot be judged, the keep-out must close it instead.
     """
     rng = np.random.default_rng([seed, GEOMETRIES.index(geometry), 1])
@@ -165,7 +165,7 @@ def _closest_approach(body, meeting, sigmas_km, geometry):
         # Rounding is then much of the relative velocity, and there is no one right value.
         return range_km, 0.0
     rate = _collision_rate(body, meeting, sigmas_km, met_s, radius_km)
-    rate /= 1.5 if speed_km_s < 0.01 else 1.1 if geometry in ROUGH else 1.02
+    rate /= 1.1 if speed_km_s < 0.01 or geometry in ROUGH else 1.02
     either = straight(np.linalg.norm(ours, axis=0), 1)
     return range_km, min(rate, found.pc[0] / 1.001) if either else rate
 

@@ -34,7 +34,7 @@ NEGLIGIBLE = -1e30
 _BLOCK = 20_000
 # A body that is early or late can be hit after its table ends, or before it starts.
 _BEYOND_S = 120.0
-_FEW_STEPS = 4
+_FEW_STEPS, _STEPS_LOSE = 4, 0.02
 
 
 class PassProbability(NamedTuple):
@@ -77,12 +77,14 @@ class Passes:
         """Return the 3-D probability as it is held against a limit, with the paths' own errors.
 
         The hard body grows by any jump in SGP4, and the miss shrinks by a steered flight's error.
+        An integral of many steps is raised by what they may lose.
         """
         tracks_km, legs_km = self._errors_km[:, pass_index]
         found = RateIntegral._make(_in_blocks(self._rate, pass_index, liftoff_s, tracks_km))
         with np.errstate(all="ignore"):
             nearer = np.fmin(legs_km / found.minor_sigma_km, found.miss_sigmas)
         found.log_pc[:] += nearer * (found.miss_sigmas - nearer / 2)
+        found.log_pc[:] += _STEPS_LOSE * (found.steps > _FEW_STEPS)
         return found
 
     @cached_property

@@ -38,8 +38,8 @@ _MOST_SIGMAS, _MOST_RAD = 10.0, 0.8
 _COAST_RAD = 0.1
 _MOST_ROUNDS, _SETTLED = 12, 0.01
 # Two paths may part from their tangents by this share of the least sigma within half a step.
-_STRAIGHT = 0.05
-_SHORTEST_HALF_S, _LONGEST_HALF_S = 1.0, 30.0
+_STRAIGHT = 0.02
+_SHORTEST_HALF_S, _LONGEST_HALF_S = 0.5, 15.0
 _FAR_SIGMAS = 12.0
 
 
