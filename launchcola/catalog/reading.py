@@ -37,7 +37,7 @@ def read_catalog(
     satcat: StrPath | None = None,
     ephemerides: Mapping[int, StrPath | Ephemeris] | StrPath | None = None,
     ephemeris_options: Mapping[int, TrajectoryOptions] | None = None,
-    span: tuple[Epoch | datetime | str, Epoch | datetime | str] | None = None,
+    between: tuple[Epoch | datetime | str, Epoch | datetime | str] | None = None,
 ) -> Catalog:
     """Merge files of element sets, with each object once and each set kept for its own time.
 
@@ -47,12 +47,12 @@ def read_catalog(
     Entries that cannot be read are in the result's `rejected`, and a file with none that can be
     is an InputError.
 
-    `ephemerides` may instead be a folder of operators' files. Only `span` is read of them: from
-    the first lift-off to the end of the last flight, or the span of a screening.
+    `ephemerides` may instead be a folder of operators' files. They are read only `between` two times:
+    the first lift-off and the end of the last flight, or the ends of a screening.
     """
     if isinstance(ephemerides, str | os.PathLike):
         catalog = read_catalog(*paths, satcat=satcat, ephemeris_options=ephemeris_options)
-        return _with_folder(catalog, ephemerides, span)
+        return _with_folder(catalog, ephemerides, between)
     if not paths and not ephemerides:
         raise InputError("no catalogue was given.", _FORMATS)
     files = []
@@ -72,15 +72,15 @@ def read_catalog(
 
 
 def _with_folder(
-    catalog: Catalog, folder: StrPath, span: Sequence[Epoch | datetime | str] | None
+    catalog: Catalog, folder: StrPath, between: Sequence[Epoch | datetime | str] | None
 ) -> Catalog:
     from launchcola.catalog.folders.reading import with_folders
 
-    if not (isinstance(span, tuple | list) and len(span) == 2):
+    if not (isinstance(between, tuple | list) and len(between) == 2):
         raise InputError(
-            "a folder of ephemerides needs the hours to read.", "Give span=(start, end)."
+            "a folder of ephemerides needs the hours to read.", "Give between=(start, end)."
         )
-    start, end = sorted(map(Epoch.of, span))
+    start, end = sorted(map(Epoch.of, between))
     folders = {str(Path(folder).absolute()): TrajectoryOptions()}
     return with_folders(catalog, folders, Needs(((start, end),), AROUND_S))
 

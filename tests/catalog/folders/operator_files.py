@@ -62,4 +62,4 @@ def put(folder, content, number=40001, name=None, issue=0):
 def with_folder(folder, span=(0, 1800)):
     """The catalogue of sets.txt and the folder."""
     span = OPEN + span[0], OPEN + span[1]
-    return lc.read_catalog(folder / "sets.txt", ephemerides=folder / "operator", span=span)
+    return lc.read_catalog(folder / "sets.txt", ephemerides=folder / "operator", between=span)
