@@ -47,8 +47,8 @@ def read_catalog(
     Entries that cannot be read are in the result's `rejected`, and a file with none that can be
     is an InputError.
 
-    `ephemerides` may instead be a folder of operators' files. They are read only `between` two times:
-    the first lift-off and the end of the last flight, or the ends of a screening.
+    `ephemerides` may instead be a folder of operators' files. They are read only `between` two
+    times: the first lift-off and the end of the last flight, or the ends of a screening.
     """
     if isinstance(ephemerides, str | os.PathLike):
         catalog = read_catalog(*paths, satcat=satcat, ephemeris_options=ephemeris_options)
