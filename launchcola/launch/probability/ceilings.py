@@ -29,6 +29,7 @@ from launchcola.risk.probability.collision_rate import is_straight
 _METHODS_DIFFER = 2.0
 # A jump in position or velocity that is smaller than this, in km or km/s, cuts no approach off.
 _SMOOTH = 1e-5
+_BLOCK = 20_000
 
 
 class _Motion(NamedTuple):
@@ -93,37 +94,49 @@ def bound_cells(
     """
     sigmas, frame = np.sqrt(-2 * np.log(floor)), reach.flight.frame
     legs, tracks = _legs(reach, cells), _tracks(reach, cells)
-    ours, theirs = _rows(legs, cells.leg), _rows(tracks, cells.track)
-    hard_km = reach.flight.radius_m[cells.member] + reach.objects.radius_m[cells.object_index]
-    hard_km = hard_km / 1000
-    radius_km = hard_km + cells.error_km
+    hard_m = reach.flight.radius_m[cells.member] + reach.objects.radius_m[cells.object_index]
+    radius_km = hard_m / 1000 + cells.error_km
+    ceiling, straight = np.empty(len(reach_km)), np.empty(len(reach_km), bool)
     with np.errstate(all="ignore"):
-        speed_km_s = lengths(ours.velocity_km_s - theirs.velocity_km_s)
-        speed_km_s -= ours.change_km_s + theirs.change_km_s + frame.spin_rad_s * reach_km
-        extremes_km = (
-            (ours.least_sigma_km, ours.largest_sigma_km),
-            (theirs.least_sigma_km, theirs.largest_sigma_km),
-        )
-        straight = is_straight(extremes_km, hard_km, speed_km_s.clip(0), theirs.low_km)
-        own = _rows(_errors(legs, sigmas, frame.rotates), cells.leg)
-        other = _rows(_errors(tracks, sigmas, frame.rotates), cells.track)
-        height_km = np.maximum(ours.low_km - theirs.high_km, theirs.low_km - ours.high_km)
-        height_km -= radius_km + own.height_bend_km + other.height_bend_km
-        needed = height_km.clip(0) / np.hypot(own.height_sigma_km, other.height_sigma_km)
-        for body, errors, rest in ((ours, own, theirs), (theirs, other, ours)):
-            aside_km = _off_plane_km(body, errors, rest, reach_km) - radius_km
-            needed = np.fmax(
-                needed, aside_km / np.hypot(body.cross_sigma_km, rest.largest_sigma_km)
+        own, other = (_errors(motion, sigmas, frame.rotates) for motion in (legs, tracks))
+        for k in (slice(first, first + _BLOCK) for first in range(0, len(reach_km), _BLOCK)):
+            ours, theirs = _rows(legs, cells.leg[k]), _rows(tracks, cells.track[k])
+            straight[k] = _is_straight(
+                ours, theirs, hard_m[k] / 1000, frame.spin_rad_s * reach_km[k]
             )
-        # A brief encounter is one chance to hit, at no more than the peak of the density.
-        peak = radius_km**2 / (2 * (ours.least_sigma_km**2 + theirs.least_sigma_km**2))
-        ceiling = (
-            _METHODS_DIFFER * np.where(straight, peak, 1.0) * np.exp(-(needed.clip(0) ** 2) / 2)
-        )
+            errors = _rows(own, cells.leg[k]), _rows(other, cells.track[k])
+            needed = _sigmas_needed((ours, theirs), errors, radius_km[k], reach_km[k])
+            # A brief encounter is one chance to hit, at no more than the peak of the density.
+            peak = radius_km[k] ** 2 / (2 * (ours.least_sigma_km**2 + theirs.least_sigma_km**2))
+            ceiling[k] = _METHODS_DIFFER * np.where(straight[k], peak, 1) * np.exp(-(needed**2) / 2)
     inner = jumps.tracks.max(axis=(1, 2), where=np.isfinite(jumps.tracks), initial=0)
     jump = np.maximum(jumps.legs.max(axis=(1, 2))[cells.leg], inner[cells.track])
     whole = np.where(straight, jump <= _SMOOTH, jump < np.inf) & endless[cells.object_index]
     return CellBounds(np.where(whole, np.fmin(ceiling, 1.0), 1.0), straight)
+
+
+def _is_straight(ours: _Motion, theirs: _Motion, radius_km: Floats, turning_km_s: Floats) -> Mask:
+    speed_km_s = lengths(ours.velocity_km_s - theirs.velocity_km_s)
+    speed_km_s -= ours.change_km_s + theirs.change_km_s + turning_km_s
+    own, other = ((each.least_sigma_km, each.largest_sigma_km) for each in (ours, theirs))
+    return is_straight((own, other), radius_km, speed_km_s.clip(0), theirs.low_km)
+
+
+def _sigmas_needed(
+    motions: tuple[_Motion, _Motion],
+    errors: tuple[_Errors, _Errors],
+    radius_km: Floats,
+    reach_km: Floats,
+) -> Floats:
+    """Return how many sigmas of error a hit needs, at least."""
+    (ours, theirs), (own, other) = motions, errors
+    height_km = np.maximum(ours.low_km - theirs.high_km, theirs.low_km - ours.high_km)
+    height_km -= radius_km + own.height_bend_km + other.height_bend_km
+    needed = height_km / np.hypot(own.height_sigma_km, other.height_sigma_km)
+    for body, its_errors, rest in ((ours, own, theirs), (theirs, other, ours)):
+        aside_km = _off_plane_km(body, its_errors, rest, reach_km) - radius_km
+        needed = np.fmax(needed, aside_km / np.hypot(body.cross_sigma_km, rest.largest_sigma_km))
+    return np.asarray(needed.clip(0))
 
 
 def cells_to_judge(cells: Cells, bounds: CellBounds, floor: float) -> Mask:

@@ -17,7 +17,7 @@ from launchcola.numerics.columns import expand_ranges
 EDGE_TOLERANCE_S = 1e-4
 # K is measured at both ends of a span no longer than this, and taken so much larger between.
 _LONGEST_SPAN_S, _MARGIN = 20.0, 1.5
-# Where K or the least sigma changes by more than this share, the covariance may have a step.
+# Where the least sigma changes by more than this share, the covariance may have a step.
 # That is looked for unless both ends are this far under the limit, in the logarithm.
 _STEADY, _FAR_UNDER = 0.2, 30.0
 # A span with both ends over the limit is closed, if it is this short in seconds or in sigmas.
@@ -57,7 +57,7 @@ def search_collision_rate(
         found = passes.rate_ceilings(pass_index[query], liftoff_s)
         excess = found.log_pc - np.log(limit[query])
         return np.array(
-            [liftoff_s, excess, found.sigmas_per_s, found.minor_sigma_km, found.likeliest_s]
+            [liftoff_s, excess, found.plane_sigmas_per_s, found.minor_sigma_km, found.likeliest_s]
         )
 
     length_s = np.diff(liftoffs_s)[:, 0]
@@ -98,8 +98,8 @@ def _is_under(a: _Sample, b: _Sample, least: Floats) -> Mask:
     fall = np.abs(ends[0] - ends[1])
     with np.errstate(all="ignore"):
         peak = ends.max(axis=0) + np.where(bulge <= fall, 0, (bulge - fall) ** 2 / (4 * bulge))
-        ratios = [a.sigmas_per_s / b.sigmas_per_s, a.minor_sigma_km / b.minor_sigma_km]
-        steady = (np.abs(np.log(ratios)) < _STEADY).all(axis=0) | (span_s < EDGE_TOLERANCE_S)
+        change = np.abs(np.log(a.minor_sigma_km / b.minor_sigma_km))
+    steady = (change < _STEADY) | (span_s < EDGE_TOLERANCE_S)
     steady |= np.maximum(a.excess, b.excess) < -_FAR_UNDER
     # At its very rim a pass has no time in it.
     steady |= np.minimum(a.excess, b.excess) == -np.inf

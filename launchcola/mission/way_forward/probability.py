@@ -27,6 +27,7 @@ _ASSUMED_KM = ((0.5, 5.0, 0.5), (2.0, 50.0, 5.0))
 # Assumed sigmas are tried on whole minutes of the window that hold about the first number of
 # conjunctions, and not at all if one minute holds over the second.
 _USUAL_CONJUNCTIONS, _MOST_CONJUNCTIONS = 800, 3000
+_PAYLOAD_WORK = 0.1
 
 
 def by_probability(
@@ -71,11 +72,11 @@ def probability_trials(
     if setting and len(bare) < len(scenario.bodies):
         trials.append(trial(analysis.window.span, None))
     stretch = _stretch(analysis, attempt.target_s)
-    if (
-        bare
-        and not own_only
-        and len(_within(analysis.conjunctions, *stretch)) <= _MOST_CONJUNCTIONS
-    ):
+    # Each conjunction of a cloud is judged for every payload.
+    work = len(_within(analysis.conjunctions, *stretch)) * (
+        1 + _PAYLOAD_WORK * len(scenario.bodies)
+    )
+    if bare and not own_only and work <= _MOST_CONJUNCTIONS:
         trials += [trial(stretch, each) for each in _ASSUMED_KM]
     return tuple(trials)
 

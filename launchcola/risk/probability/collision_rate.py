@@ -45,7 +45,7 @@ class Pair(NamedTuple):
 class RateIntegral(NamedTuple):
     """For each encounter the logarithm of its probability, which is NaN if it has none.
 
-    The next three are of its likeliest step, and `steps` counts them all. `sigmas_per_s` is the
+    The next three are of its likeliest step, and `steps` counts them all. The rates are the
     most of any step: see `StepProbability`.
     """
 
@@ -54,6 +54,7 @@ class RateIntegral(NamedTuple):
     minor_sigma_km: Floats
     miss_sigmas: Floats
     sigmas_per_s: Floats
+    plane_sigmas_per_s: Floats
     steps: Floats
 
 
@@ -174,6 +175,7 @@ def _summed(encounter: Ints, steps: StepProbability, count: int) -> RateIntegral
     with np.errstate(invalid="ignore"):
         np.logaddexp.at(total.log_pc, encounter, steps.log_pc)
         np.maximum.at(total.sigmas_per_s, encounter, steps.sigmas_per_s)
+        np.maximum.at(total.plane_sigmas_per_s, encounter, steps.plane_sigmas_per_s)
     # The sum is the expected number of hits, which can pass 1 where the bodies stay together.
     total.log_pc[:] = np.minimum(total.log_pc, 0.0)
     order = np.argsort(steps.log_pc, kind="stable")  # The last, and so the likeliest, stays.

@@ -41,6 +41,7 @@ _MOST_ROUNDS, _SETTLED = 12, 0.01
 _STRAIGHT = 0.02
 _SHORTEST_HALF_S, _LONGEST_HALF_S = 0.5, 15.0
 _FAR_SIGMAS = 12.0
+_LOG_WHOLE = -1e-3
 
 
 class Motions(NamedTuple):
@@ -60,6 +61,8 @@ class StepProbability(NamedTuple):
 
     `likeliest_s` counts from the states. `longest_s` is the longest step that could be trusted
     here. `sigmas_per_s` is how fast the miss changes as either is delayed and the first drifts.
+    `plane_sigmas_per_s` leaves out the part that only moves the time of a hit, if the step holds
+    the whole encounter.
     """
 
     log_pc: Floats
@@ -68,6 +71,7 @@ class StepProbability(NamedTuple):
     minor_sigma_km: Floats
     miss_sigmas: Floats
     sigmas_per_s: Floats
+    plane_sigmas_per_s: Floats
 
 
 class _Body(NamedTuple):
@@ -118,8 +122,8 @@ def step_probabilities(
         g = _in_plane(linear, radius_km[k])
         if not math.isfinite(g.major_miss + g.minor_miss + g.major_sigma + g.minor_sigma):
             continue
-        share = _log_share(linear, step) + _log_wandering(a, b, linear, radius_km[k])
-        out.log_pc[k] = log_disc_integral(g) + share
+        share = _log_share(linear, step)
+        out.log_pc[k] = log_disc_integral(g) + share + _log_wandering(a, b, linear, radius_km[k])
         out.likeliest_s[k] = linear.time_s
         out.minor_sigma_km[k] = g.minor_sigma * radius_km[k]
         sigmas = _least_sigmas(linear, step)
@@ -129,7 +133,14 @@ def step_probabilities(
         delayed = max(
             _sigmas(linear, linear.first.velocity), _sigmas(linear, linear.second.velocity)
         )
-        out.sigmas_per_s[k] = delayed + _sigmas(linear, vector_at(drift_km_s, k))
+        drift = vector_at(drift_km_s, k)
+        out.sigmas_per_s[k] = out.plane_sigmas_per_s[k] = delayed + _sigmas(linear, drift)
+        if share > _LOG_WHOLE:
+            moving = minus(drift, linear.first.velocity)
+            earlier = (
+                bilinear_form(linear.weight, moving, linear.velocity) * _timing(linear)[1] ** 2
+            )
+            out.plane_sigmas_per_s[k] = _sigmas(linear, along(moving, linear.velocity, -earlier))
 
 
 @subkernel
