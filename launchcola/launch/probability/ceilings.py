@@ -202,7 +202,8 @@ def _off_plane_km(body: _Motion, errors: _Errors, rest: _Motion, reach_km: Float
 def _legs(reach: ProbabilityReach, cells: Cells) -> _Motion:
     table, covariance = cells.table, reach.flight.covariance
     assert covariance is not None
-    legs = Legs._make(column[: cells.legs.leaves] for column in cells.legs)
+    # The cells' own legs were widened for the search.
+    legs = Legs._make(column[: cells.legs.leaves] for column in reach.flight.legs)
     # The step from one segment or path to the next is in no leg.
     step_s = np.maximum(np.diff(table[:, 0]), 1e-300)
     with np.errstate(all="ignore"):
