@@ -86,4 +86,7 @@ class ProbabilityReach:
         needed_km = search_radius_km(
             sigma_km.clip(LEAST_SIGMA_KM), self._radius_km[indices], self.floor
         )
-        return np.maximum(needed_km, self._least_km[indices])
+        # The collision rate spreads the time of a hit over the hard body, and needs room for that.
+        return np.maximum(
+            np.maximum(needed_km, 4 * self._radius_km[indices]), self._least_km[indices]
+        )
