@@ -40,6 +40,8 @@ _MOST_ROUNDS, _SETTLED = 12, 0.01
 # Two paths may part from their tangents by this share of the least sigma within half a step.
 _STRAIGHT = 0.02
 _SHORTEST_HALF_S, _LONGEST_HALF_S = 0.5, 15.0
+# In a slow encounter the errors turn with the orbits, which a step does not follow.
+_SLOW_STEP_S = 8.0
 _FAR_SIGMAS = 12.0
 _LOG_WHOLE = -1e-3
 
@@ -327,7 +329,9 @@ def _longest_step_s(a: _Body, linear: _Linear, sigmas: float, step_s: float) -> 
     ) ** 2
     place_s2 += a.covariance[1][1] / dot(a.velocity, a.velocity) - _sigmas(linear, shift) ** 2
     place_s = math.sqrt(max(place_s2, 1e-12))
-    return 2 * half_s if place_s > half_s / 2 else max(2 * half_s, 0.5 / (bend * place_s))
+    if place_s > half_s / 2:
+        return min(2 * half_s, _SLOW_STEP_S)
+    return max(2 * half_s, 0.5 / (bend * place_s))
 
 
 @subkernel

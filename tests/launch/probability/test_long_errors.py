@@ -16,6 +16,7 @@ from launchcola.risk.probability.object_errors import ErrorModel, Growth
 from launchcola.risk.rules.keepout import Sphere
 from launchcola.risk.rules.model import Rule, Rules
 from tests.launch.planted import likely_scene
+from tests.launch.planted import likely_scene, lost_meetings
 from tests.launch.scenes import (
     OPEN,
     catalog_of,
@@ -112,6 +113,11 @@ def test_a_far_object_at_the_end_of_the_table_is_still_judged_by_probability():
     sigmas, instant = (SMALL, LONG), Window(OPEN + LIFTOFF_S, 0)
     assert find_blackouts(FLIGHT, catalog_of(elements), instant, Sphere(25)).blackouts
     assert not analyse(elements, sigmas, 0.02, instant, 1e-6, only=False).blackouts
+
+
+@pytest.mark.parametrize(("geometry", "seed"), [("co-orbiting", 10290), ("table's edge", 10154)])
+def test_a_slow_meeting_with_a_hard_body_wider_than_the_errors_is_not_lost(geometry, seed):
+    assert not lost_meetings(*likely_scene(geometry, seed))
 
 
 def test_probability_reopens_a_slow_encounter():
