@@ -15,7 +15,6 @@ from launchcola.risk.probability.covariance import CovarianceHistory
 from launchcola.risk.probability.object_errors import ErrorModel, Growth
 from launchcola.risk.rules.keepout import Sphere
 from launchcola.risk.rules.model import Rule, Rules
-from tests.launch.planted import likely_scene
 from tests.launch.planted import likely_scene, lost_meetings
 from tests.launch.scenes import (
     OPEN,
