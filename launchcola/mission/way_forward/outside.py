@@ -27,7 +27,7 @@ _MOST_CONJUNCTIONS = 20_000
 _MOST_WORK_H2 = 40.0
 _CHEAP_WORK_H = 24.0
 # The work of a payload that shares a search, and of judging by probability, beside a plain body's.
-_PAYLOAD_WORK, _PROBABILITY_WORK = 0.1, 20.0
+PAYLOAD_WORK, _PROBABILITY_WORK = 0.1, 20.0
 _EPHEMERIS_WORK = 0.01  # That of one tabulated object, beside a whole catalogue of elements.
 _ROUNDING_S = 1e-9
 _FOR_COST = "a longer search would be slow"
@@ -116,7 +116,7 @@ class OutwardSearch:
         """Return the hours of a plain body's flight that would cost as much as these bodies."""
         work_h = 0.0
         for first, *payloads in clouds(self._bodies):
-            hours = first.trajectory.span.duration_s / 3600 * (1 + _PAYLOAD_WORK * len(payloads))
+            hours = first.trajectory.span.duration_s / 3600 * (1 + PAYLOAD_WORK * len(payloads))
             work_h += hours * (_PROBABILITY_WORK if vehicle_covariance(first) else 1)
         return work_h * (1 + _EPHEMERIS_WORK * len(self._scenario.catalog.ephemerides))
 

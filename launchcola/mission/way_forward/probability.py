@@ -13,7 +13,7 @@ from launchcola.launch.engine import find_blackouts
 from launchcola.launch.way_forward import ByProbability, ProbabilityTrial
 from launchcola.mission.closures import lists_for
 from launchcola.mission.plan import LaunchAttempt, Mission
-from launchcola.mission.way_forward.outside import shifted, window_of
+from launchcola.mission.way_forward.outside import PAYLOAD_WORK, shifted, window_of
 from launchcola.numerics.intervals import Interval
 from launchcola.results.closures import with_closures
 from launchcola.results.result import Scenario
@@ -27,7 +27,6 @@ _ASSUMED_KM = ((0.5, 5.0, 0.5), (2.0, 50.0, 5.0))
 # Assumed sigmas are tried on whole minutes of the window that hold about the first number of
 # conjunctions, and not at all if one minute holds over the second.
 _USUAL_CONJUNCTIONS, _MOST_CONJUNCTIONS = 800, 3000
-_PAYLOAD_WORK = 0.1
 
 
 def by_probability(
@@ -73,9 +72,7 @@ def probability_trials(
         trials.append(trial(analysis.window.span, None))
     stretch = _stretch(analysis, attempt.target_s)
     # Each conjunction of a cloud is judged for every payload.
-    work = len(_within(analysis.conjunctions, *stretch)) * (
-        1 + _PAYLOAD_WORK * len(scenario.bodies)
-    )
+    work = len(_within(analysis.conjunctions, *stretch)) * (1 + PAYLOAD_WORK * len(scenario.bodies))
     if bare and not own_only and work <= _MOST_CONJUNCTIONS:
         trials += [trial(stretch, each) for each in _ASSUMED_KM]
     return tuple(trials)
